@@ -1,0 +1,123 @@
+import type { TypeDefinition } from './schemas/operations.ts';
+
+// What is stored. Times are milliseconds since 1970. Values are never changed in place.
+
+export interface Principal {
+  readonly name?: string;
+  readonly description?: string;
+  readonly disabled?: true;
+}
+
+export interface Resource {
+  /** Only a root has none. */
+  readonly parent?: string;
+  readonly name?: string;
+  readonly description?: string;
+  readonly owner?: string;
+}
+
+export interface Token {
+  readonly hash: string;
+  readonly subject: string;
+  readonly name?: string;
+  readonly createdAt: number;
+  readonly expiresAt?: number;
+}
+
+export interface Class {
+  readonly types: Readonly<Record<string, TypeDefinition>>;
+  readonly description?: string;
+}
+
+export interface Context {
+  readonly class: string;
+  readonly managedBy?: string;
+  readonly endpoint?: string;
+  readonly description?: string;
+}
+
+export interface Membership {
+  readonly role: 'owner' | 'admin' | 'member';
+  readonly status: 'active' | 'invited';
+  readonly expiresAt?: number;
+}
+
+export interface Grant {
+  /** `action:NAME` or `role:NAME`. */
+  readonly right: string;
+  readonly expiresAt?: number;
+}
+
+export interface Records {
+  principal: Principal;
+  resource: Resource;
+  token: Token;
+}
+export type RecordKind = keyof Records;
+
+/** A side is one node's links of one kind, in one direction. This gives what each of those links holds. */
+export interface Sides {
+  /** Of a principal: the groups that it is directly in. */
+  groups: Membership;
+  /** Of a group: its direct members. */
+  members: Membership;
+  /** Of a resource: its grants, by subject, sorted by right. */
+  grants: readonly Grant[];
+  /** Of a principal: its own grants, by resource. */
+  holdings: readonly Grant[];
+  /** Of a resource: its children. */
+  children: true;
+  /** Of the `CATALOG`: every class and every context, by name. */
+  classes: Class;
+  contexts: Context;
+}
+export type Side = keyof Sides;
+
+export const CATALOG = '';
+
+export interface Links<Value> extends Iterable<[string, Value]> {
+  readonly size: number;
+  get(other: string): Value | undefined;
+}
+
+/**
+ * The policy at one revision. Reading never waits: a fact that is not loaded yet reads as absent, and whoever
+ * supplied the facts then discards the outcome, loads what was missed and runs the reader again.
+ */
+export interface Facts {
+  /** The instant of the question. */
+  readonly now: number;
+  record<Kind extends RecordKind>(kind: Kind, ref: string): Records[Kind] | undefined;
+  links<S extends Side>(side: S, ref: string): Links<Sides[S]>;
+  /** Computes a value from these facts, or recalls it if nothing that it read has changed. */
+  derive<Value>(key: string, compute: () => Derived<Value>): Value;
+}
+
+export interface Derived<Value> {
+  value: Value;
+  /** How many items the value holds. */
+  size: number;
+  /** When time alone makes it wrong. */
+  until?: number;
+}
+
+export function isExpired(link: { readonly expiresAt?: number }, at: number): boolean {
+  return link.expiresAt !== undefined && link.expiresAt <= at;
+}
+
+export function isActive(membership: Membership | undefined, at: number): membership is Membership {
+  return membership?.status === 'active' && !isExpired(membership, at);
+}
+
+export function rightOf({ action, role }: { action?: string; role?: string }): string {
+  return role === undefined ? `action:${action}` : `role:${role}`;
+}
+
+export function fieldOf(right: string): { action: string } | { role: string } {
+  const name = right.slice(right.indexOf(':') + 1);
+  return right.startsWith('role:') ? { role: name } : { action: name };
+}
+
+export function othersOf(links: Links<unknown>): string[] {
+  return Array.from(links, ([other]) => other);
+}

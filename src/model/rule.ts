@@ -1,0 +1,116 @@
+import { findType } from './classes.ts';
+import { type Facts, type Grant, isActive, isExpired, type Membership } from './facts.ts';
+import { kindOf, PUBLIC } from './reference.ts';
+
+/** Why an action is held: this grant, to this principal, on this resource or an ancestor of it. */
+export interface Source {
+  readonly grant: Grant;
+  readonly to: string;
+  readonly on: string;
+}
+
+/** The actions held on one resource. */
+export type Held = ReadonlyMap<string, Source>;
+
+/** A subject and the groups that it reaches, each with the member through which it was reached. */
+export type Reach = ReadonlyMap<string, string | undefined>;
+
+/** A moment at which nothing has expired and invitations count. It finds near misses, and never decides. */
+export const IF_UNBLOCKED = Number.NEGATIVE_INFINITY;
+
+const NOTHING: Held = new Map();
+
+/** What one subject holds at one moment. This is the only place where anything is allowed. */
+export class Access {
+  readonly reach: Reach;
+  readonly #facts: Facts;
+  readonly #at: number;
+  readonly #held = new Map<string, Held>();
+
+  constructor(facts: Facts, subject: string, at: number = facts.now) {
+    this.#facts = facts;
+    this.#at = at;
+    this.reach = reachOf(facts, subject, at);
+  }
+
+  holds(action: string | undefined, resource: string): boolean {
+    return action !== undefined && this.on(resource).has(action);
+  }
+
+  on(resource: string): Held {
+    // A loop rather than recursion, since folders nest to any depth.
+    const undecided: string[] = [];
+    let held: Held | undefined;
+    for (let ref: string | undefined = resource; ref !== undefined && held === undefined; ) {
+      held = this.#held.get(ref);
+      if (held !== undefined) break;
+      undecided.push(ref);
+      this.#held.set(ref, NOTHING);
+      const parent: string | undefined = this.#facts.record('resource', ref)?.parent;
+      ref = findType(this.#facts, ref)?.inherits.length ? parent : undefined;
+    }
+    for (const ref of undecided.reverse()) {
+      held = this.#decide(ref, held ?? NOTHING);
+      this.#held.set(ref, held);
+    }
+    return held ?? NOTHING;
+  }
+
+  /** The rule. */
+  #decide(resource: string, onParent: Held): Held {
+    const type = findType(this.#facts, resource);
+    if (type === undefined) return NOTHING;
+    const held = new Map<string, Source>();
+
+    // An action that the type inherits, and that is held on the parent.
+    for (const action of type.inherits) {
+      const source = onParent.get(action);
+      if (source !== undefined) held.set(action, source);
+    }
+
+    // An unexpired grant of the action, or of a role with it, to the subject or a group that it reaches.
+    for (const [to, grants] of this.#grantsInReach(resource)) {
+      for (const grant of grants) {
+        if (isExpired(grant, this.#at)) continue;
+        for (const action of type.rights.get(grant.right) ?? []) held.set(action, { grant, to, on: resource });
+      }
+    }
+    return held;
+  }
+
+  /** Walks the smaller of the two sets, so that neither a crowded resource nor a busy user is slow. */
+  #grantsInReach(resource: string): [string, readonly Grant[]][] {
+    const grants = this.#facts.links('grants', resource);
+    const found: [string, readonly Grant[]][] = [];
+    if (grants.size <= this.reach.size) {
+      for (const link of grants) if (this.reach.has(link[0])) found.push(link);
+    } else {
+      for (const principal of this.reach.keys()) {
+        const own = grants.get(principal);
+        if (own !== undefined) found.push([principal, own]);
+      }
+    }
+    return found;
+  }
+}
+
+function reachOf(facts: Facts, subject: string, at: number): Reach {
+  const counts = (membership: Membership): boolean => at === IF_UNBLOCKED || isActive(membership, at);
+  const walk = (): { value: Reach; size: number; until: number } => {
+    const reach = new Map<string, string | undefined>();
+    let until = Number.POSITIVE_INFINITY;
+    const principal = facts.record('principal', subject);
+    if (principal !== undefined && !principal.disabled) reach.set(subject, undefined);
+    // A Map visits what is added while it is walked, which makes this a breadth-first search.
+    for (const member of reach.keys()) {
+      for (const [group, membership] of facts.links('groups', member)) {
+        if (reach.has(group) || !counts(membership)) continue;
+        reach.set(group, member);
+        until = Math.min(until, membership.expiresAt ?? until);
+      }
+    }
+    if (reach.size > 0 && kindOf(subject) === 'user') reach.set(PUBLIC, subject);
+    return { value: reach, size: reach.size, until };
+  };
+  return at === facts.now ? facts.derive(`reach ${subject}`, walk) : walk().value;
+}

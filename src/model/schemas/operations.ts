@@ -1,0 +1,106 @@
+import Type, { type Static, type TLiteral, type TObject, type TProperties } from 'typebox';
+import {
+  byName,
+  clearable,
+  Description,
+  exact,
+  Flag,
+  GroupRef,
+  Id,
+  Label,
+  MAX_ITEMS,
+  MemberRole,
+  MemberStatus,
+  Name,
+  PrincipalRef,
+  ResourceRef,
+  ServiceRef,
+  Time,
+} from './fields.ts';
+
+const { Optional } = Type;
+const Names = Type.Array(Name, { maxItems: 256 });
+
+export const TypeDefinition = exact({
+  actions: Names,
+  roles: Optional(byName(Names)),
+  requires: Optional(
+    exact({ create: Optional(Name), edit: Optional(Name), delete: Optional(Name), share: Optional(Name) }),
+  ),
+  creatorRole: Optional(Name),
+  parents: Optional(Names),
+  inherits: Optional(Names),
+  description: Optional(Description),
+});
+export type TypeDefinition = Static<typeof TypeDefinition>;
+
+const account = { id: Id, name: clearable(Label), disabled: clearable(Flag) };
+const membership = { group: GroupRef, member: PrincipalRef };
+const grant = { subject: PrincipalRef, resource: ResourceRef, action: Optional(Name), role: Optional(Name) };
+const actionOrRole = { oneOf: [{ required: ['action'] }, { required: ['role'] }] };
+
+function operation<const Op extends string, Fields extends TProperties>(
+  op: Op,
+  fields: Fields,
+  options?: object,
+): TObject<{ op: TLiteral<Op> } & Fields> {
+  return exact({ op: Type.Literal(op), ...fields }, { title: op, ...options });
+}
+
+/** The schema of each operation of `/write`. */
+export const OPERATIONS = {
+  putClass: operation('putClass', { name: Name, types: byName(TypeDefinition), description: Optional(Description) }),
+  putContext: operation('putContext', {
+    name: Name,
+    class: Name,
+    managedBy: clearable(ServiceRef),
+    endpoint: clearable(Description),
+    description: clearable(Description),
+  }),
+  putUser: operation('putUser', account),
+  putService: operation('putService', account),
+  putGroup: operation('putGroup', { id: Id, name: clearable(Label), description: clearable(Description) }),
+  putResource: operation('putResource', {
+    resource: ResourceRef,
+    parent: clearable(ResourceRef),
+    name: clearable(Label),
+    description: clearable(Description),
+    owner: clearable(PrincipalRef),
+  }),
+  putMember: operation('putMember', {
+    ...membership,
+    role: Optional(MemberRole),
+    status: Optional(MemberStatus),
+    expiresAt: Optional(Time),
+  }),
+  acceptInvitation: operation('acceptInvitation', membership),
+  deleteMember: operation('deleteMember', membership),
+  putGrant: operation('putGrant', { ...grant, expiresAt: Optional(Time) }, actionOrRole),
+  deleteGrant: operation('deleteGrant', grant, actionOrRole),
+  deleteUser: operation('deleteUser', { id: Id }),
+  deleteService: operation('deleteService', { id: Id }),
+  deleteGroup: operation('deleteGroup', { id: Id }),
+  deleteResource: operation('deleteResource', { resource: ResourceRef, cascade: Optional(Flag) }),
+  deleteContext: operation('deleteContext', { name: Name, cascade: Optional(Flag) }),
+  deleteClass: operation('deleteClass', { name: Name }),
+};
+
+export type OperationName = keyof typeof OPERATIONS;
+export type OperationOf<Op extends OperationName> = Static<(typeof OPERATIONS)[Op]>;
+export type Operation = { [Op in OperationName]: OperationOf<Op> }[OperationName];
+
+export const Operation = Type.Unsafe<Operation>({
+  type: 'object',
+  required: ['op'],
+  discriminator: { propertyName: 'op' },
+  oneOf: Object.values(OPERATIONS),
+});
+
+export const WriteRequest = exact({
+  operations: Type.Array(Operation, { maxItems: MAX_ITEMS }),
+  dryRun: Optional(Flag),
+});
+export type WriteRequest = Static<typeof WriteRequest>;
+
+export const TokenRequest = exact({ subject: PrincipalRef, name: Optional(Label), expiresAt: Optional(Time) });
+export type TokenRequest = Static<typeof TokenRequest>;

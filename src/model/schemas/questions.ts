@@ -1,0 +1,71 @@
+import Type, { type Static } from 'typebox';
+import { exact, Flag, Label, MAX_ITEMS, Name, PrincipalKind, PrincipalRef, ResourceRef, Revision } from './fields.ts';
+
+const { Optional } = Type;
+
+export const AtLeast = Type.Union([Revision, Type.Literal('latest')], { description: 'a revision, or "latest"' });
+export type AtLeast = Static<typeof AtLeast>;
+
+const fresh = { atLeast: Optional(AtLeast) };
+const page = {
+  limit: Optional(Type.Integer({ minimum: 1, maximum: MAX_ITEMS })),
+  cursor: Optional(Type.Unsafe<string | null>({ type: ['string', 'null'], maxLength: 4096 })),
+  ...fresh,
+};
+const search = Optional(Label);
+const triple = { subject: PrincipalRef, action: Name, resource: ResourceRef };
+
+export const Check = exact(triple);
+export type Check = Static<typeof Check>;
+
+export const CheckRequest = exact({ ...triple, ...fresh });
+export type CheckRequest = Static<typeof CheckRequest>;
+
+export const BatchRequest = exact({ checks: Type.Array(Check, { maxItems: MAX_ITEMS }), ...fresh });
+export type BatchRequest = Static<typeof BatchRequest>;
+
+export const ResourcesRequest = exact({
+  subject: PrincipalRef,
+  action: Optional(Name),
+  context: Optional(Name),
+  type: Optional(Name),
+  search,
+  grantable: Optional(Flag),
+  ...page,
+});
+export type ResourcesRequest = Static<typeof ResourcesRequest>;
+
+export const SubjectsRequest = exact({
+  resource: ResourceRef,
+  action: Optional(Name),
+  kind: Optional(PrincipalKind),
+  search,
+  ...page,
+});
+export type SubjectsRequest = Static<typeof SubjectsRequest>;
+
+export const GroupsRequest = exact({ subject: PrincipalRef, ...page });
+export type GroupsRequest = Static<typeof GroupsRequest>;
+
+export const ActionsRequest = exact({ subject: PrincipalRef, resource: ResourceRef, ...fresh });
+export type ActionsRequest = Static<typeof ActionsRequest>;
+
+// The query strings of the GET routes.
+
+export const ItemQuery = exact(fresh);
+export type ItemQuery = Static<typeof ItemQuery>;
+
+export const CollectionQuery = exact({ search, ...page });
+export type CollectionQuery = Static<typeof CollectionQuery>;
+
+export const TokensQuery = exact({ subject: Optional(PrincipalRef), search, ...page });
+export type TokensQuery = Static<typeof TokensQuery>;
+
+export const ChangesQuery = exact({
+  after: Optional(Revision),
+  subject: Optional(PrincipalRef),
+  resource: Optional(ResourceRef),
+  order: Optional(Type.Unsafe<'oldest' | 'newest'>({ type: 'string', enum: ['oldest', 'newest'] })),
+  ...page,
+});
+export type ChangesQuery = Static<typeof ChangesQuery>;
