@@ -1,0 +1,118 @@
+import { once } from 'node:events';
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { getHeapStatistics } from 'node:v8';
+import type { Logger } from 'pino';
+import type { Connection } from '../graph/connection.ts';
+import { codeOf } from '../graph/local/errors.ts';
+import { probePort } from '../graph/local/port.ts';
+import { messageOf } from '../model/errors.ts';
+import type { Operation } from '../model/schemas/operations.ts';
+import type { PolicyTest } from '../model/schemas/policy.ts';
+import { createLog } from './log.ts';
+import { banner, type TokenSource } from './serve-banner.ts';
+import type { Settings } from './settings.ts';
+import { SettingError } from './settings-values.ts';
+import { startSidecar } from './sidecar.ts';
+
+interface Run {
+  settings: Settings;
+  policy?: { chunks: Operation[][]; tests: PolicyTest[] };
+  log: Logger;
+  /** Settles when it is time to stop. */
+  stopped: Promise<void>;
+}
+
+/** Under the 30 s after which Kubernetes kills a container. */
+const CLOSE_DEADLINE_MS = 25_000;
+
+/** Serves until `signal` is aborted, and resolves once everything that it started has stopped. */
+export async function serve(settings: Settings, signal: AbortSignal): Promise<void> {
+  const stopped = signal.aborted ? Promise.resolve() : once(signal, 'abort').then(() => {});
+  const log = await createLog(settings.logLevel);
+  // Whatever can be refused is refused before the wait for Neo4j.
+  await requireFree(settings.host, settings.port, '--host', '--port');
+  await requireFree(settings.opsHost, settings.opsPort, '--ops-host', '--ops-port');
+  const { imports, connection } = settings;
+  const policy = imports.length > 0 ? await (await import('../policy/load.ts')).loadPolicy(imports) : undefined;
+  if (settings.cacheBytes > getHeapStatistics().heap_size_limit / 2) {
+    log.warn('--cache-size is over half of the heap; lower it, or raise --max-old-space-size in NODE_OPTIONS');
+  }
+  const run = { settings, policy, log, stopped };
+  try {
+    await (connection ? answer(run, connection, givenToken(settings)) : withOwnNeo4j(run, signal));
+  } catch (error) {
+    // Ctrl-C makes whatever is starting fail.
+    if (!signal.aborted) throw error;
+    log.debug({ cause: messageOf(error) }, 'Interrupted');
+  }
+  log.info('Stopped');
+}
+
+async function withOwnNeo4j(run: Run, signal: AbortSignal): Promise<void> {
+  const { settings, log } = run;
+  const { keepRunning, ownToken, startOwnNeo4j } = await import('./serve-neo4j.ts');
+  const neo4j = await startOwnNeo4j(settings.dataDir, log, signal);
+  try {
+    const own = settings.operatorToken ? undefined : ownToken(settings.dataDir);
+    // Output that does not go to a terminal may end up in a log, so the token stays out of it.
+    const token = own && { file: own.file, value: process.stdout.isTTY ? own.value : undefined };
+    const stopped = keepRunning(neo4j, log, run.stopped);
+    stopped.catch(() => {});
+    const operatorToken = own?.value ?? settings.operatorToken;
+    await answer(
+      { ...run, settings: { ...settings, operatorToken }, stopped },
+      neo4j.connection,
+      token ?? givenToken(settings),
+    );
+  } finally {
+    await neo4j.stop();
+  }
+}
+
+async function answer(run: Run, connection: Connection, token: TokenSource | undefined): Promise<void> {
+  const { settings, policy, log, stopped } = run;
+  const { url, opsUrl, ready, close } = await startSidecar({
+    ...settings,
+    connection,
+    log,
+    initialPolicy: policy?.chunks,
+  });
+  try {
+    log.info({ url, opsUrl, neo4j: connection.uri, database: connection.database }, 'Listening');
+    if (await Promise.race([ready.then(() => true), stopped])) {
+      log.info('Ready');
+      // The output of a deployed sidecar is JSON throughout.
+      if (process.stdout.isTTY || !settings.connection) {
+        process.stdout.write(banner({ url: settings.publicUrl ?? url, opsUrl, token, tests: policy?.tests ?? [] }));
+      }
+      await stopped;
+    }
+  } finally {
+    log.info('Finishing the requests in flight');
+    await Promise.race([close(), sleep(CLOSE_DEADLINE_MS)]);
+  }
+}
+
+function givenToken({ operatorToken }: Settings): TokenSource | undefined {
+  if (!operatorToken) return undefined;
+  const file = process.env.GRANTGRAPH_OPERATOR_TOKEN_FILE;
+  return file ? { file: resolve(file) } : { variable: 'GRANTGRAPH_OPERATOR_TOKEN' };
+}
+
+async function requireFree(host: string, port: number, hostFlag: string, portFlag: string): Promise<void> {
+  await probePort(host, port).catch((error: unknown) => {
+    switch (codeOf(error)) {
+      case 'EADDRINUSE':
+        throw new SettingError(
+          `Port ${port} on ${host} is in use. Stop the program that has it (another grantgraph?), or choose another with ${portFlag}.`,
+        );
+      case 'EACCES':
+        throw new SettingError(`This user may not listen on port ${port}. Choose one above 1023 with ${portFlag}.`);
+      default:
+        throw new SettingError(
+          `Cannot listen on ${host} (${codeOf(error)}). Give ${hostFlag} an address of this machine.`,
+        );
+    }
+  });
+}

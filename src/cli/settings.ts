@@ -1,0 +1,165 @@
+import { delimiter, resolve } from 'node:path';
+import { createSecureContext } from 'node:tls';
+import { Option } from 'commander';
+import type { Connection } from '../graph/connection.ts';
+import type { OidcSettings } from '../http/oidc.ts';
+import { messageOf } from '../model/errors.ts';
+import * as values from './settings-values.ts';
+
+const { SettingError } = values;
+
+/** Each flag of `serve`: its argument, its meaning, and its default. */
+const FLAGS = {
+  host: ['<host>', 'address of the API', '127.0.0.1'],
+  port: ['<port>', 'port of the API', '7400'],
+  'ops-host': ['<host>', 'address of the probes and metrics', '127.0.0.1'],
+  'ops-port': ['<port>', 'port of the probes and metrics', '7401'],
+  'data-dir': ['<folder>', 'where Neo4j keeps its data when NEO4J_URI is not set', '.grantgraph'],
+  import: ['<file...>', 'policy files to load if the database holds no policy yet'],
+  'read-only': ['', 'refuse writes, and write nothing to Neo4j'],
+  'max-staleness': ['<duration>', 'how long to answer from the cache without hearing from Neo4j', '5s'],
+  'cache-size': ['<size>', 'bound of the cache', '128MB'],
+  'tls-cert': ['<file>', 'PEM certificate chain, to serve the API over HTTPS'],
+  'tls-key': ['<file>', 'PEM private key of that certificate'],
+  'log-level': ['<level>', 'debug, info, warn or error', 'info'],
+  'log-decisions': ['', 'log every decision'],
+  'public-url': ['<url>', 'address at which callers reach the API'],
+  'authzen-context': ['<context>', 'context of AuthZEN resource types that name none'],
+  'oidc-issuer': ['<url>', 'OpenID Connect issuer whose tokens are accepted'],
+  'oidc-audience': ['<audience>', 'audience that those tokens must name'],
+  'oidc-client-id': ['<id>', 'client id with which the console signs in'],
+} satisfies Record<string, [string, string, string?]>;
+
+type Flag = keyof typeof FLAGS;
+
+/** The flags as commander parsed them. */
+export type Flags = Record<string, string | string[] | boolean | undefined>;
+
+export interface Settings {
+  /** Absent when `serve` is to run its own Neo4j. */
+  connection?: Connection;
+  dataDir: string;
+  imports: string[];
+  logLevel: string;
+  host: string;
+  port: number;
+  opsHost: string;
+  opsPort: number;
+  operatorToken?: string;
+  readOnly: boolean;
+  maxStalenessMs: number;
+  cacheBytes: number;
+  tls?: { cert: string; key: string };
+  logDecisions: boolean;
+  publicUrl?: string;
+  authzenContext?: string;
+  oidc?: OidcSettings;
+}
+
+function variableOf(flag: string): string {
+  return `GRANTGRAPH_${flag.toUpperCase().replaceAll('-', '_')}`;
+}
+
+/** Variables are not left to commander, which would take GRANTGRAPH_READ_ONLY=false for true. */
+export function serveOptions(): Option[] {
+  return Object.entries(FLAGS).map(
+    ([flag, [argument, meaning, fallback]]) =>
+      new Option(
+        `--${flag} ${argument}`.trim(),
+        `${meaning} (${fallback ? `default: ${fallback}, ` : ''}env: ${variableOf(flag)})`,
+      ),
+  );
+}
+
+/** A flag wins over its variable, and that over the default. An empty variable counts as unset. */
+export function readSettings(flags: Flags, env: NodeJS.ProcessEnv): Settings {
+  function optional<Value>(flag: Flag, parse: values.Parse<Value>): Value | undefined {
+    const given = flags[new Option(`--${flag}`).attributeName()];
+    if (given !== undefined) return parse(String(given), `--${flag}`);
+    const text = env[variableOf(flag)];
+    // Kubernetes sets GRANTGRAPH_PORT=tcp://… in every pod beside a Service named grantgraph.
+    return text && !/^(tcp|udp|sctp):\/\//.test(text) ? parse(text, variableOf(flag)) : undefined;
+  }
+  function setting<Value>(flag: Flag, parse: values.Parse<Value>): Value {
+    return optional(flag, parse) ?? parse(FLAGS[flag][2] ?? 'false', `--${flag}`);
+  }
+  const settings = {
+    connection: readConnection(env),
+    dataDir: resolve(setting('data-dir', values.asText)),
+    imports: Array.isArray(flags.import)
+      ? flags.import
+      : (env.GRANTGRAPH_IMPORT ?? '').split(delimiter).filter(Boolean),
+    logLevel: setting('log-level', values.asLevel),
+    host: setting('host', values.asHost),
+    port: setting('port', values.asPort),
+    opsHost: setting('ops-host', values.asHost),
+    opsPort: setting('ops-port', values.asPort),
+    operatorToken: secret(env, 'GRANTGRAPH_OPERATOR_TOKEN', values.asToken),
+    readOnly: setting('read-only', values.asSwitch),
+    maxStalenessMs: setting('max-staleness', values.asStaleness),
+    cacheBytes: setting('cache-size', values.asBytes),
+    tls: tlsOf(optional('tls-cert', values.asFileContent), optional('tls-key', values.asFileContent)),
+    logDecisions: setting('log-decisions', values.asSwitch),
+    publicUrl: optional('public-url', values.asPublicUrl),
+    authzenContext: optional('authzen-context', values.asName),
+    oidc: oidcOf(
+      optional('oidc-issuer', values.asIssuer),
+      optional('oidc-audience', values.asText),
+      optional('oidc-client-id', values.asText),
+    ),
+  };
+  refuseConflicts(settings);
+  return settings;
+}
+
+function readConnection(env: NodeJS.ProcessEnv): Connection | undefined {
+  if (!env.NEO4J_URI) return undefined;
+  return {
+    uri: values.asNeo4jUri(env.NEO4J_URI, 'NEO4J_URI'),
+    username: env.NEO4J_USERNAME || 'neo4j',
+    // A server without authentication needs none.
+    password: secret(env, 'NEO4J_PASSWORD', values.asText) ?? '',
+    database: env.NEO4J_DATABASE || 'neo4j',
+  };
+}
+
+function secret(env: NodeJS.ProcessEnv, variable: string, parse: values.Parse<string>): string | undefined {
+  const fileVariable = `${variable}_FILE`;
+  const [text, path] = [env[variable], env[fileVariable]];
+  if (text && path) throw new SettingError(`Set either ${variable} or ${fileVariable}, not both.`);
+  if (path)
+    return parse(values.asFileContent(path, fileVariable).replace(/[\r\n]+$/, ''), `The file in ${fileVariable}`);
+  return text ? parse(text, variable) : undefined;
+}
+
+function tlsOf(cert?: string, key?: string): Settings['tls'] {
+  if (cert === undefined && key === undefined) return undefined;
+  if (!cert || !key)
+    throw new SettingError('HTTPS needs both --tls-cert and --tls-key, and neither file may be empty.');
+  try {
+    createSecureContext({ cert, key });
+  } catch (error) {
+    throw new SettingError(`--tls-cert and --tls-key must be a PEM certificate and its key (${messageOf(error)}).`);
+  }
+  return { cert, key };
+}
+
+function oidcOf(issuer?: string, audience?: string, clientId?: string): Settings['oidc'] {
+  if (issuer && audience && clientId) return { issuer, audience, clientId };
+  if (!issuer && !audience && !clientId) return undefined;
+  throw new SettingError('Signing in needs all of --oidc-issuer, --oidc-audience and --oidc-client-id.');
+}
+
+function refuseConflicts(settings: Settings): void {
+  if (settings.readOnly && settings.imports.length > 0) {
+    throw new SettingError('--import writes to the database, so it cannot be used with --read-only.');
+  }
+  if (settings.port !== 0 && settings.port === settings.opsPort && settings.host === settings.opsHost) {
+    throw new SettingError(`--port and --ops-port are both ${settings.port}; each listener needs its own.`);
+  }
+  if (settings.logDecisions && !['debug', 'info'].includes(settings.logLevel)) {
+    throw new SettingError(
+      `--log-decisions logs at the level info, which --log-level ${settings.logLevel} would hide.`,
+    );
+  }
+}
