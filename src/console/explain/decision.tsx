@@ -1,0 +1,42 @@
+import { Check as Tick, X } from 'lucide-preact';
+import type { VNode } from 'preact';
+import type { Check, Explanation } from '../../client/index.ts';
+import { useAnswer } from '../data/answer.ts';
+import { Name } from '../parts/entity.tsx';
+import { Answered } from '../parts/states.tsx';
+import { Path } from './path.tsx';
+
+const REASONS: Record<NonNullable<Explanation['reason']>, string> = {
+  no_grant: 'No grant gives it, directly, through a group or from a parent.',
+  unknown_subject: 'There is no such subject.',
+  unknown_resource: 'There is no such resource.',
+  disabled_subject: 'The subject is disabled, and so holds nothing.',
+};
+
+export function Decision({ subject, action, resource }: Check): VNode {
+  const answer = useAnswer((client, call) => client.explain({ subject, action, resource }, call), []);
+  return (
+    <Answered answer={answer}>
+      {({ allowed, reason = 'no_grant', revision, path, nearMiss }) => {
+        const steps = path ?? nearMiss;
+        return (
+          <>
+            <div class={`verdict ${allowed ? 'good' : 'bad'}`}>
+              <span class="avatar round">{allowed ? <Tick /> : <X />}</span>
+              <div>
+                <h2>{allowed ? 'Allowed' : 'Denied'}</h2>
+                <p>
+                  <Name of={subject} /> {allowed ? 'holds' : 'does not hold'} <strong>{action}</strong> on{' '}
+                  <Name of={resource} />.{' '}
+                  {!allowed && (nearMiss ? 'There is a path, but it is blocked.' : REASONS[reason])}
+                </p>
+              </div>
+              <small>Revision {revision}</small>
+            </div>
+            {steps && <Path steps={steps} action={action} />}
+          </>
+        );
+      }}
+    </Answered>
+  );
+}

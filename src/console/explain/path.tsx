@@ -1,0 +1,74 @@
+import { Fragment, type VNode } from 'preact';
+import type { Step } from '../../client/index.ts';
+import { showTime } from '../data/time.ts';
+import { groupLink, Name, NamedEntity } from '../parts/entity.tsx';
+import { Badge } from '../parts/notice.tsx';
+
+/** The most steps that fit side by side. */
+const SHORT = 4;
+
+/** A path, drawn as a graph and then told in words. */
+export function Path({ steps, action }: { steps: Step[]; action: string }): VNode {
+  const tone = steps.some(({ blocked }) => blocked) ? 'plain' : 'accent';
+  const node = (ref: string): VNode => (
+    <div class="node">
+      <NamedEntity of={ref} href={groupLink(ref)} />
+    </div>
+  );
+  return (
+    <>
+      <div class="canvas">
+        <figure class={steps.length <= SHORT ? 'graph short' : 'graph'} aria-label="The path">
+          {steps.map((step, i) => (
+            <Fragment key={step.to}>
+              {i === 0 && node(step.from)}
+              <div class={`edge ${step.blocked ? 'bad' : tone}`}>
+                <Badge tone={step.blocked ? 'bad' : tone}>{labelOf(step)}</Badge>
+              </div>
+              {node(step.to)}
+            </Fragment>
+          ))}
+        </figure>
+      </div>
+      <ol class="steps">
+        {steps.map((step) => (
+          <li key={step.to}>
+            <Told step={step} action={action} />
+          </li>
+        ))}
+      </ol>
+    </>
+  );
+}
+
+function labelOf({ via, role, action, blocked }: Step): string {
+  if (blocked) return blocked === 'invited' ? 'only invited' : 'expired';
+  if (via === 'grant') return role === undefined ? `${action}` : `${role} role`;
+  return via === 'membership' ? 'member of' : 'parent of';
+}
+
+function Told({ step, action }: { step: Step; action: string }): VNode {
+  const { via, role, blocked, expiresAt } = step;
+  const [from, to] = [step.from, step.to].map((ref) => (
+    <strong key={ref}>
+      <Name of={ref} />
+    </strong>
+  ));
+  if (via === 'inheritance')
+    return (
+      <>
+        {to} inherits {action} from {from}.
+      </>
+    );
+
+  const expired = blocked === 'expired';
+  const member = blocked === 'invited' ? 'is invited to' : `${expired ? 'was' : 'is'} a member of`;
+  const granted = `${expired ? 'had' : 'has'} ${role === undefined ? action : `the ${role} role`} on`;
+  return (
+    <>
+      {from} {via === 'membership' ? member : granted} {to}
+      {expiresAt && ` until ${showTime(expiresAt)}`}.{' '}
+      {blocked && <Badge tone="bad">Blocked: {expired ? 'this has expired' : 'the invitation is not accepted'}</Badge>}
+    </>
+  );
+}

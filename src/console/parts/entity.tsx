@@ -1,0 +1,105 @@
+import { Box, Globe, LayoutGrid, Server, Users, Wrench } from 'lucide-preact';
+import type { ComponentChildren, VNode } from 'preact';
+import { ADMINS, idOf, isRoot, kindOf, PUBLIC, ROOT_TYPE } from '../../model/reference.ts';
+import { linkTo } from '../data/address.ts';
+import { isPrincipal, useName } from '../data/lookup.ts';
+import { hasPassed, showDay, showTime } from '../data/time.ts';
+import { Badge } from './notice.tsx';
+
+const BUILT_IN_NAMES = new Map([
+  [PUBLIC, 'Everyone'],
+  [ADMINS, 'Administrators'],
+]);
+
+export function nameOf(ref: string, name: string | undefined): string {
+  return name?.trim() || BUILT_IN_NAMES.get(ref) || idOf(ref);
+}
+
+export function typeLabel(type: string): string {
+  return type === ROOT_TYPE ? 'Root' : type;
+}
+
+export function groupLink(ref: string): string | undefined {
+  return ref.startsWith('group:') ? linkTo(['groups', idOf(ref)]) : undefined;
+}
+
+function Avatar({ of: ref, name }: { of: string; name: string }): VNode {
+  const [look, picture] = appearance(ref, name);
+  return (
+    <span class={`avatar ${look}`} aria-hidden="true">
+      {picture}
+    </span>
+  );
+}
+
+function appearance(ref: string, name: string): [string, ComponentChildren] {
+  if (!isPrincipal(ref)) return ['plain', isRoot(ref) ? <LayoutGrid key="root" /> : <Box key="resource" />];
+  if (kindOf(ref) === 'service') return ['warn', <Server key="service" />];
+  if (kindOf(ref) === 'group') return ['good', ref === PUBLIC ? <Globe key="public" /> : <Users key="group" />];
+  const initials = name.split(/\s+/, 2).map((word) => /[\p{L}\p{N}]/u.exec(word)?.[0] ?? '');
+  return ['accent round', initials.join('').toUpperCase()];
+}
+
+interface EntityProps {
+  of: string;
+  name?: string;
+  href?: string;
+  /** What to show under a name that is itself the whole reference. */
+  about?: string;
+}
+
+/** A principal or a resource. The reference always shows, since anyone may choose any name. */
+export function Entity({ of: ref, name, href, about }: EntityProps): VNode {
+  const shown = nameOf(ref, name);
+  return (
+    <span class="entity">
+      <Avatar of={ref} name={shown} />
+      <span>
+        {href === undefined ? (
+          <bdi>{shown}</bdi>
+        ) : (
+          <a href={href} dir="auto">
+            {shown}
+          </a>
+        )}
+        <small title={ref}>{shown === ref ? (about ?? 'The whole application') : ref}</small>
+      </span>
+    </span>
+  );
+}
+
+/** An `Entity` whose name has to be looked up. */
+export function NamedEntity(props: Omit<EntityProps, 'name'>): VNode {
+  return <Entity name={useName(props.of)} {...props} />;
+}
+
+/** Just the name, for running text. */
+export function Name({ of: ref }: { of: string }): VNode {
+  return <bdi title={ref}>{nameOf(ref, useName(ref))}</bdi>;
+}
+
+/** When a membership, grant or token ends. */
+export function Until({ time }: { time: string | undefined }): VNode {
+  if (time === undefined) return <span class="muted">No end</span>;
+  return (
+    <time dateTime={time} title={showTime(time)}>
+      {hasPassed(time) ? <Badge tone="bad">Expired {showDay(time)}</Badge> : showDay(time)}
+    </time>
+  );
+}
+
+export function Right({ action, role }: { action?: string; role?: string }): VNode {
+  return role === undefined ? <Badge>{action}</Badge> : <Badge tone="accent">{role} role</Badge>;
+}
+
+/** Whoever has the operator's token. They are no principal, so they have no reference. */
+export function Operator(): VNode {
+  return (
+    <span class="entity">
+      <span class="avatar round plain">
+        <Wrench />
+      </span>
+      <span>Operator</span>
+    </span>
+  );
+}

@@ -1,0 +1,67 @@
+import type { GrantItem, Operation } from '../../client/index.ts';
+import { fieldOf, rightOf } from '../../model/facts.ts';
+import { dayOf, endOf, hasPassed } from '../data/time.ts';
+
+/** One subject's line in the grid: what is stored, and what has been made of it. */
+export interface Row {
+  subject: string;
+  name?: string;
+  stored: readonly GrantItem[];
+  /** The rights that are ticked. */
+  rights: readonly string[];
+  /** The last day, or "" for none. While it is untouched, each stored grant keeps its own end. */
+  until?: string;
+  /** Whether its expired grants are to go too. */
+  removed?: boolean;
+}
+
+export type GrantChange = Extract<Operation, { op: 'putGrant' | 'deleteGrant' }>;
+
+export function rowOf(subject: string, name: string | undefined, stored: readonly GrantItem[]): Row {
+  return { subject, name, stored, rights: liveGrants({ stored }).map(rightOf) };
+}
+
+export function rowsOf(grants: readonly GrantItem[]): Row[] {
+  const bySubject = new Map<string, GrantItem[]>();
+  for (const grant of grants) bySubject.set(grant.subject, [...(bySubject.get(grant.subject) ?? []), grant]);
+  return Array.from(bySubject, ([subject, stored]) => rowOf(subject, stored[0]?.name, stored));
+}
+
+export function liveGrants({ stored }: Pick<Row, 'stored'>): GrantItem[] {
+  return stored.filter(({ expiresAt }) => !hasPassed(expiresAt));
+}
+
+/** The end that the row shows and that a newly ticked right gets: the earliest, so that nothing lasts by accident. */
+export function firstEnd(row: Row): string | undefined {
+  const ends = liveGrants(row).flatMap(({ expiresAt }) => expiresAt ?? []);
+  return ends.sort((a, b) => Date.parse(a) - Date.parse(b))[0];
+}
+
+export function endsDiffer(row: Row): boolean {
+  return new Set(liveGrants(row).map(({ expiresAt }) => dayOf(expiresAt))).size > 1;
+}
+
+export function changesOf(resource: string, row: Row): GrantChange[] {
+  const { subject, rights, until } = row;
+  const live = liveGrants(row);
+  const expiresAt = until === undefined ? firstEnd(row) : endOf(until);
+  const isStored = (right: string): boolean =>
+    live.some((grant) => rightOf(grant) === right && (until === undefined || until === dayOf(grant.expiresAt)));
+  const dropped = (row.removed ? row.stored : live).map(rightOf).filter((right) => !rights.includes(right));
+  return [
+    ...rights
+      .filter((right) => !isStored(right))
+      .map((right): GrantChange => ({ op: 'putGrant', subject, resource, ...fieldOf(right), expiresAt })),
+    ...dropped.map((right): GrantChange => ({ op: 'deleteGrant', subject, resource, ...fieldOf(right) })),
+  ];
+}
+
+/**
+ * Each operation is judged on what the ones before it left. So whatever may cost the sharer a right comes late:
+ * changes to their groups after changes to others, and their own last.
+ */
+export function inWriteOrder(changes: GrantChange[], sharer: string | null): GrantChange[] {
+  const rank = ({ op, subject }: GrantChange): number =>
+    (subject === sharer ? 4 : subject.startsWith('group:') ? 2 : 0) + (op === 'deleteGrant' ? 1 : 0);
+  return changes.toSorted((a, b) => rank(a) - rank(b));
+}

@@ -1,0 +1,123 @@
+import { Lock } from 'lucide-preact';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Grantgraph } from '../../client/index.ts';
+import { idOf } from '../../model/reference.ts';
+import { useAnswer } from '../data/answer.ts';
+import { useChange } from '../data/change.ts';
+import { useDelayed } from '../data/delayed.ts';
+import { type Found, principals } from '../data/search.ts';
+import { Button } from '../parts/button.tsx';
+import { Dialog } from '../parts/dialog.tsx';
+import { Name, nameOf } from '../parts/entity.tsx';
+import type { Closable } from '../parts/form-dialog.tsx';
+import { Failure, Notice } from '../parts/notice.tsx';
+import { Picker } from '../parts/picker.tsx';
+import { Failed, Loading } from '../parts/states.tsx';
+import { hasCode, useConnection } from '../session/connection.ts';
+import { type Session, useSession } from '../session/session.ts';
+import { changesOf, type GrantChange, inWriteOrder, type Row, rowOf } from './draft.ts';
+import { Grants } from './grants.tsx';
+import { Inherited } from './inherited.tsx';
+import { type Target, whyNotShare } from './limits.ts';
+
+async function loadTarget(client: Grantgraph, session: Session, resource: string): Promise<Target> {
+  const item = await client.resources.get(resource);
+  const { subject } = session.me;
+  const held = subject === null ? [] : (await client.listActions({ subject, resource })).actions;
+  const type = session.typeOf(resource);
+  if (type === undefined) throw new Error('its type is newer than this page');
+  return { ...item, type, held };
+}
+
+/** Why the sidecar would refuse these changes. Only it knows how long the sharer's own rights last. */
+function useRefusal(changes: GrantChange[]): Error | undefined {
+  const current = JSON.stringify(changes);
+  const settled = useDelayed(current);
+  const { error, stale } = useAnswer(
+    async (client, call) => settled !== '[]' && client.write(JSON.parse(settled), { ...call, dryRun: true }),
+    [settled],
+  );
+  return !stale && settled === current && hasCode(error, 'forbidden', 'read_only') ? error : undefined;
+}
+
+export function ShareDialog({ resource, onClose }: Closable & { resource: string }): VNode {
+  const session = useSession();
+  const { client } = useConnection();
+  const { value: target, error, retry } = useAnswer((asker) => loadTarget(asker, session, resource), [resource]);
+  const [edited, setEdited] = useState<ReadonlyMap<string, Row>>(new Map());
+  const [picked, setPicked] = useState<readonly string[]>([]);
+  const [pickError, setPickError] = useState<Error>();
+  const save = useChange();
+
+  const changes = inWriteOrder(
+    [...edited.values()].flatMap((row) => changesOf(resource, row)),
+    session.me.subject,
+  );
+  const refusal = useRefusal(changes);
+  const forbidden = target && whyNotShare(session, resource, target.held);
+  const title = nameOf(resource, target?.name);
+
+  async function add({ ref, name }: Found): Promise<void> {
+    // The subject may already have grants, on a page that is not shown.
+    const similar = await client.grants.onResource(resource, { search: idOf(ref), limit: 10_000 }).all();
+    const stored = similar.filter(({ subject }) => subject === ref);
+    setEdited((rows) => new Map([[ref, rowOf(ref, name, stored)], ...rows]));
+    setPicked((refs) => [ref, ...refs]);
+    setPickError(undefined);
+  }
+
+  async function submit(): Promise<void> {
+    const saved = await save.run((writer) => writer.write(changes).then(() => `Saved who may use ${title}.`));
+    if (saved) onClose();
+  }
+
+  const about = (
+    <>
+      {resource}
+      {target?.owner && (
+        <>
+          {' '}
+          · owned by <Name of={target.owner} />
+        </>
+      )}
+    </>
+  );
+  return (
+    <Dialog wide title={`Share ${title}`} about={about} onClose={onClose} onSubmit={submit}>
+      <div class="body stack">
+        {target === undefined && (error ? <Failed error={error} retry={retry} /> : <Loading />)}
+        {forbidden && <Notice icon={Lock}>{forbidden}</Notice>}
+        {target && !forbidden && (
+          <Picker
+            label="Add people and groups"
+            placeholder="Search by name or id"
+            search={principals('user', 'group', 'service')}
+            onPick={(found) => add(found).catch(setPickError)}
+          />
+        )}
+        {target && (
+          <Grants
+            target={target}
+            edited={edited}
+            picked={picked}
+            onChange={(row) => setEdited((rows) => new Map(rows).set(row.subject, row))}
+          />
+        )}
+        {target && target.type.inherits.length > 0 && <Inherited target={target} />}
+      </div>
+      <div class="foot stack">
+        <Failure error={refusal ?? save.error ?? pickError} />
+        <div class="row">
+          <span class="muted" role="status">
+            {changes.length > 0 && `${changes.length} unsaved ${changes.length === 1 ? 'change' : 'changes'}`}
+          </span>
+          <Button onClick={onClose}>Cancel</Button>
+          <Button submit look="primary" disabled={changes.length === 0 || refusal !== undefined || save.busy}>
+            Save
+          </Button>
+        </div>
+      </div>
+    </Dialog>
+  );
+}
