@@ -1,0 +1,50 @@
+import { readFile } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+import { messageOf } from '../model/errors.ts';
+import { findTable, readCsv } from './csv.ts';
+import { type Decoded, decode } from './decode.ts';
+import { Faults } from './faults.ts';
+import { mergeRepeats } from './repeats.ts';
+import { Rows, type Sink } from './rows.ts';
+import { readYaml } from './yaml.ts';
+
+const READ_FAULTS = new Map([
+  ['ENOENT', 'there is no such file'],
+  ['EISDIR', 'this is a folder; name the files in it'],
+  ['EACCES', 'you may not read this file'],
+]);
+
+/** The rows of policy files, with `-` for standard input. Throws a `PolicyError` if any row is wrong by itself. */
+export async function readPolicy(paths: readonly string[]): Promise<Rows> {
+  const faults = new Faults();
+  const rows = new Rows(faults);
+  for (const path of new Set(paths)) {
+    const sink = rows.from(path === '-' ? 'standard input' : path);
+    const text = await textOf(path, sink);
+    if (text !== undefined) (isCsv(path, text) ? readCsv : readYaml)(text, sink);
+  }
+  mergeRepeats(rows.entries, faults);
+  faults.throwIfAny();
+  return rows;
+}
+
+async function textOf(path: string, sink: Sink): Promise<string | undefined> {
+  let decoded: Decoded;
+  try {
+    decoded = decode(await (path === '-' ? buffer(process.stdin) : readFile(path)));
+  } catch (error) {
+    sink.fault(undefined, READ_FAULTS.get((error as NodeJS.ErrnoException).code ?? '') ?? messageOf(error));
+    return undefined;
+  }
+  if (decoded.assumed) sink.notice(`read as ${decoded.assumed}, since it is not UTF-8; check its accented letters`);
+  if (/\S/.test(decoded.text)) return decoded.text;
+  // More often a failed download or export than an intention.
+  sink.fault(undefined, 'this file is empty');
+  return undefined;
+}
+
+function isCsv(path: string, text: string): boolean {
+  if (/\.[ct]sv$/i.test(path)) return true;
+  if (/\.(?:ya?ml|json)$/i.test(path)) return false;
+  return !/^\s*\{|^[a-z]+:(?:\s|$)/m.test(text.slice(0, 10_000)) && findTable(text) !== undefined;
+}

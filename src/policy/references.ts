@@ -1,0 +1,148 @@
+import { type ResourceType, requireRight, SYSTEM_CLASS, typesOf, unknownName } from '../model/classes.ts';
+import { choices, quote, Refusal } from '../model/errors.ts';
+import { rightOf } from '../model/facts.ts';
+import { ADMINS, contextOf, idOf, isRoot, kindOf, PUBLIC, ROOT_TYPE, SYSTEM, typeNameOf } from '../model/reference.ts';
+import type { Faults, Place } from './faults.ts';
+import type { Entries, Entry, Put } from './rows.ts';
+import { nest, type Stored } from './stored.ts';
+
+function refuse(cause: string): never {
+  throw new Refusal('invalid_request', cause);
+}
+
+/**
+ * Checks what rows say of one another and of the stored policy, which it turns into the policy after the import.
+ * The sidecar checks the same, but one chunk at a time, by when the earlier chunks are written.
+ */
+export class References {
+  /** What rows named and nothing declared, when that is to be created. */
+  readonly created: string[] = [];
+  readonly #entries: Entries;
+  readonly #policy: Stored;
+  readonly #faults: Faults;
+  readonly #createMissing: boolean;
+
+  constructor(entries: Entries, policy: Stored, faults: Faults, createMissing: boolean) {
+    this.#entries = entries;
+    this.#policy = policy;
+    this.#faults = faults;
+    this.#createMissing = createMissing;
+  }
+
+  check(): void {
+    const { classes, contexts, users, groups, services, members, resources, grants } = this.#entries;
+    const { principals, parents } = this.#policy;
+    for (const { operation } of users) principals.add(`user:${operation.id}`);
+    for (const { operation } of groups) principals.add(`group:${operation.id}`);
+    for (const { operation } of services) principals.add(`service:${operation.id}`);
+    for (const { operation } of resources) {
+      const { resource, parent = parents.get(resource) } = operation;
+      if (!isRoot(resource)) parents.set(resource, parent ?? contextOf(resource));
+    }
+    this.#each(classes, (row) => this.#class(row));
+    this.#each(contexts, (row, at) => this.#context(row, at));
+    this.#each(members, (row, at) => this.#member(row, at));
+    this.#each(resources, (row, at) => this.#resource(row, at));
+    this.#each(grants, (row, at) => this.#grant(row, at));
+  }
+
+  #each<Row>(entries: (Place & { operation: Row })[], check: (row: Row, at: Place) => void): void {
+    for (const entry of entries) {
+      try {
+        check(entry.operation, entry);
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        this.#faults.add(entry, error.message);
+      }
+    }
+  }
+
+  #class(row: Put<'classes'>): void {
+    if (row.name === SYSTEM_CLASS) refuse(`the class ${SYSTEM_CLASS} is built in`);
+    this.#policy.classes.set(row.name, row);
+  }
+
+  #context(row: Put<'contexts'>, at: Place): void {
+    const { classes, contexts } = this.#policy;
+    if (row.name === SYSTEM || row.class === SYSTEM_CLASS) refuse(`the context ${SYSTEM} and its class are built in`);
+    const stored = contexts.get(row.name) ?? row.class;
+    if (stored !== row.class) refuse(`${row.name} is of the class ${stored}, and a context's class never changes`);
+    if (!classes.has(row.class))
+      refuse(`there is no class ${quote(row.class)}; the classes are ${choices(classes.keys())}`);
+    contexts.set(row.name, row.class);
+    if (row.managedBy) this.#principal(row.managedBy, at);
+  }
+
+  #member({ group, member, role = 'member', status = 'active', expiresAt }: Put<'members'>, at: Place): void {
+    const nested = kindOf(member) === 'group';
+    if (group === PUBLIC || member === PUBLIC)
+      refuse(`${PUBLIC} is every user: it takes no members, and joins no group`);
+    if (group === ADMINS && (nested || expiresAt)) refuse(`${ADMINS} takes only users and services, without expiry`);
+    if (nested && (role !== 'member' || status !== 'active')) refuse('a nested group is always an active member');
+    this.#principal(group, at);
+    this.#principal(member, at);
+    nest(this.#policy, member, group);
+  }
+
+  #resource({ resource, parent, owner }: Put<'resources'>, at: Place): void {
+    const type = this.#typeOf(resource);
+    if (isRoot(resource)) refuse(`${quote(resource)} is a context's root, which is made with its context`);
+    if (owner) this.#principal(owner, at);
+    if (!parent) return;
+    if (contextOf(parent) !== contextOf(resource)) refuse(`the parent ${quote(parent)} is in another context`);
+    if (!type.parents.has(this.#typeOf(parent).name)) {
+      refuse(`${quote(parent)} cannot hold a ${type.name}, whose parents are: ${choices(type.parents)}`);
+    }
+    this.#existing(parent, at);
+  }
+
+  #grant(row: Put<'grants'>, at: Place): void {
+    const type = this.#typeOf(row.resource);
+    if (!type.rights.has(rightOf(row))) {
+      // A spreadsheet's "Guest" is the role guest, provided that it can be no other.
+      const wanted = rightOf(row).toLowerCase();
+      const [only, ...others] = [...type.rights.keys()].filter((right) => right.toLowerCase() === wanted);
+      if (only !== undefined && others.length === 0) row[row.role === undefined ? 'action' : 'role'] = idOf(only);
+      requireRight(type, rightOf(row));
+    }
+    this.#principal(row.subject, at);
+    this.#existing(row.resource, at);
+  }
+
+  #typeOf(resource: string): ResourceType {
+    const { classes, contexts } = this.#policy;
+    const context = contextOf(resource);
+    const definition = classes.get(contexts.get(context) ?? '');
+    if (definition === undefined)
+      refuse(`there is no context ${quote(context)}; the contexts are ${choices(contexts.keys())}`);
+    const types = typesOf(definition);
+    const type = types.get(typeNameOf(resource));
+    if (type === undefined) throw unknownName('type', typeNameOf(resource), context, types.keys(), '/resource');
+    if (type.name === ROOT_TYPE && !isRoot(resource)) refuse(`a context has one root; write it as ${quote(context)}`);
+    return type;
+  }
+
+  #principal(ref: string, at: Place): void {
+    if (this.#policy.principals.has(ref)) return;
+    this.#policy.principals.add(ref);
+    const [kind, id] = [kindOf(ref), idOf(ref)];
+    if (kind === 'service') this.#faults.add(at, `there is no ${quote(ref)}; list it under services`);
+    else if (kind === 'user') this.#missing(ref, 'users', { op: 'putUser', id }, at);
+    else this.#missing(ref, 'groups', { op: 'putGroup', id }, at);
+  }
+
+  #existing(resource: string, at: Place): void {
+    if (isRoot(resource) || this.#policy.parents.has(resource)) return;
+    this.#policy.parents.set(resource, contextOf(resource));
+    this.#missing(resource, 'resources', { op: 'putResource', resource }, at);
+  }
+
+  #missing(ref: string, section: 'users' | 'groups' | 'resources', operation: Entry['operation'], at: Place): void {
+    if (!this.#createMissing) {
+      this.#faults.add(at, `there is no ${quote(ref)}; list it under ${section}, or use "import --create-missing"`);
+      return;
+    }
+    this.created.push(ref);
+    (this.#entries[section] as Entry[]).push({ operation, file: at.file, line: at.line });
+  }
+}

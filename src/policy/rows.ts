@@ -1,0 +1,122 @@
+import { checkClass } from '../model/classes.ts';
+import { messageOf, quote, Refusal } from '../model/errors.ts';
+import type { OperationOf } from '../model/schemas/operations.ts';
+import { PolicyTest, SECTIONS, type Section, without } from '../model/schemas/policy.ts';
+import { validator } from '../model/validate.ts';
+import { readTime } from './dates.ts';
+import type { Faults, Place } from './faults.ts';
+
+export type Put<S extends Section = Section> = OperationOf<(typeof SECTIONS)[S]>;
+
+/** An operation, and the row that it came from. */
+export interface Entry<S extends Section = Section> extends Place {
+  readonly operation: { [Each in S]: Put<Each> }[S];
+}
+export type Entries = { [S in Section]: Entry<S>[] };
+export type PlacedTest = PolicyTest & Place;
+
+export type Part = Section | 'tests';
+export const PARTS = [...Object.keys(SECTIONS), 'tests'] as Part[];
+
+export interface Field {
+  type: string | string[];
+  format?: string;
+  enum?: string[];
+}
+
+/** What a reader of one file format hands its findings to. */
+export interface Sink {
+  /** Values are text, except `null` and a class's types. `lineOf` finds a field's own line from its JSON pointer. */
+  row(part: Part, fields: Record<string, unknown>, line: number, lineOf?: (pointer: string) => number): void;
+  fault(line: number | undefined, cause: string): void;
+  notice(text: string): void;
+}
+
+const schemaOf = (part: Part): object => (part === 'tests' ? PolicyTest : without(SECTIONS[part]));
+
+const shapes = new Map<Part, { fields: ReadonlyMap<string, Field>; validate: (row: unknown) => unknown }>();
+
+function shapeOf(part: Part): NonNullable<ReturnType<typeof shapes.get>> {
+  let shape = shapes.get(part);
+  if (shape === undefined) {
+    const schema = schemaOf(part) as { properties: Record<string, Field> };
+    shape = { fields: new Map(Object.entries(schema.properties)), validate: validator(schema) };
+    shapes.set(part, shape);
+  }
+  return shape;
+}
+
+export function fieldsOf(part: Part): ReadonlyMap<string, Field> {
+  return shapeOf(part).fields;
+}
+
+/** The rows of all the files, each valid by itself. */
+export class Rows {
+  readonly entries = Object.fromEntries(Object.keys(SECTIONS).map((section) => [section, [] as Entry[]])) as Entries;
+  readonly tests: PlacedTest[] = [];
+  readonly notices: string[] = [];
+  readonly #faults: Faults;
+  /** A file has few different times, and reading one is the slowest part of a row. */
+  readonly #times = new Map<string, string>();
+
+  constructor(faults: Faults) {
+    this.#faults = faults;
+  }
+
+  from(file: string): Sink {
+    return {
+      fault: (line, cause) => this.#faults.add({ file, line }, cause),
+      notice: (text) => this.notices.push(`${file}: ${text}`),
+      row: (part, fields, line, lineOf) => {
+        try {
+          this.#add(part, fields, file, line);
+        } catch (error) {
+          if (!(error instanceof Refusal)) throw error;
+          this.#faults.add({ file, line: lineOf?.(error.pointer ?? '') ?? line }, error.message);
+        }
+      },
+    };
+  }
+
+  #add(part: Part, row: Record<string, unknown>, file: string, line: number): void {
+    const { fields, validate } = shapeOf(part);
+    for (const name of Object.keys(row)) {
+      const [field, text] = [fields.get(name), row[name]];
+      if (field === undefined || typeof text !== 'string') continue;
+      try {
+        row[name] = this.#valueOf(text, field);
+      } catch (error) {
+        throw new Refusal('invalid_request', `${name}: ${messageOf(error)}`, `/${name}`);
+      }
+    }
+    validate(row);
+    if (part === 'tests') {
+      this.tests.push({ ...(row as PolicyTest), file, line });
+      return;
+    }
+    const operation = { op: SECTIONS[part], ...row } as Entry['operation'];
+    if (operation.op === 'putClass') checkClass(operation.name, operation);
+    (this.entries[part] as Entry[]).push({ operation, file, line });
+  }
+
+  /** Only the field's schema turns text into anything else, so that the ids `007` and `NO` stay as they are. */
+  #valueOf(text: string, field: Field): string | boolean {
+    if (field.type.includes('boolean')) return readFlag(text);
+    if (field.enum !== undefined) return field.enum.find((word) => word === text.trim().toLowerCase()) ?? text;
+    if (field.format === 'date-time') {
+      const time = this.#times.get(text) ?? readTime(text);
+      if (this.#times.size < 1000) this.#times.set(text, time);
+      return time;
+    }
+    const isPrincipal = field.format === 'principal' || field.format === 'group' || field.format === 'service';
+    return isPrincipal && /^[a-z]*[A-Z]/.test(text) ? text.replace(KIND, (kind) => kind.toLowerCase()) : text;
+  }
+}
+
+const KIND = /^(?:user|group|service):/i;
+
+function readFlag(text: string): boolean {
+  if (/^(?:true|yes|y|on|1)$/i.test(text.trim())) return true;
+  if (/^(?:false|no|n|off|0)$/i.test(text.trim())) return false;
+  throw new Error(`${quote(text)} is neither true nor false`);
+}

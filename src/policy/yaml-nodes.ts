@@ -1,0 +1,117 @@
+import { EVENT_ID, type Event, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } from 'js-yaml';
+import { quote } from '../model/errors.ts';
+import { type Piece, piecesOf } from './yaml-pieces.ts';
+
+/** YAML with every scalar left as text, and the line of everything. `size` counts nodes, with aliases expanded. */
+export type Node = { line: number; size: number } & (
+  | { kind: 'text'; text: string; blank: boolean }
+  | { kind: 'list'; items: Node[] }
+  | { kind: 'map'; pairs: [key: Node, value: Node][] }
+);
+
+export class YamlFault extends Error {
+  readonly line: number | undefined;
+
+  constructor(line: number | undefined, cause: string) {
+    super(cause);
+    this.line = line;
+  }
+}
+
+const MAX_ALIASED_NODES = 20_000_000;
+
+/** Each document of a YAML or JSON text. A long one comes as several, each with some of its rows. */
+export function* documentsOf(text: string, pieceLength?: number): Generator<Node> {
+  const anchors: Anchors = { nodes: new Map(), expanded: 0 };
+  for (const piece of piecesOf(text, pieceLength)) yield* new Composer(piece, anchors).documents();
+}
+
+interface Anchors {
+  nodes: Map<string, Node>;
+  expanded: number;
+}
+
+class Composer {
+  readonly #text: string;
+  readonly #anchors: Anchors;
+  readonly #events: Event[];
+  #next = 0;
+  #line: number;
+  #lineEnd: number;
+
+  constructor({ text, firstLine }: Piece, anchors: Anchors) {
+    this.#text = text;
+    this.#anchors = anchors;
+    this.#line = firstLine;
+    this.#lineEnd = text.indexOf('\n');
+    try {
+      this.#events = parseEvents(text, {});
+    } catch (error) {
+      if (!(error instanceof YAMLException)) throw error;
+      throw new YamlFault(error.mark && firstLine + error.mark.line, `this is not valid YAML or JSON: ${error.reason}`);
+    }
+  }
+
+  *documents(): Generator<Node> {
+    while (this.#events[this.#next++]?.type === EVENT_ID.DOCUMENT) yield* this.#children();
+  }
+
+  #children(): Node[] {
+    const nodes: Node[] = [];
+    for (let node = this.#node(); node !== undefined; node = this.#node()) nodes.push(node);
+    return nodes;
+  }
+
+  #node(): Node | undefined {
+    const event = this.#events[this.#next++];
+    if (event === undefined || event.type === EVENT_ID.POP || event.type === EVENT_ID.DOCUMENT) return undefined;
+    const anchor = event.anchorStart < 0 ? undefined : this.#text.slice(event.anchorStart, event.anchorEnd);
+    if (event.type === EVENT_ID.ALIAS) return this.#alias(anchor ?? '', this.#lineAt(event.anchorStart));
+
+    const line = this.#lineAt(event.type === EVENT_ID.SCALAR ? event.valueStart : event.start);
+    const tag = event.tagStart < 0 ? undefined : this.#text.slice(event.tagStart, event.tagEnd);
+    if (tag !== undefined && !/^!!(?:str|seq|map|bool|int|float|timestamp)$/.test(tag)) {
+      throw new YamlFault(line, `${quote(tag)} is a YAML tag; put text that starts with "!" in quotes`);
+    }
+    let node: Node;
+    if (event.type === EVENT_ID.SCALAR) {
+      const text = getScalarValue(this.#text, event);
+      const blank = event.style === SCALAR_STYLE.PLAIN && tag === undefined && /^(?:|~|null)$/.test(text);
+      node = { kind: 'text', line, size: 1, text, blank };
+    } else {
+      const items = this.#children();
+      const size = items.reduce((sum, item) => sum + item.size, 1);
+      node =
+        event.type === EVENT_ID.SEQUENCE
+          ? { kind: 'list', line, size, items }
+          : { kind: 'map', line, size, pairs: inPairs(items) };
+    }
+    if (anchor !== undefined) this.#anchors.nodes.set(anchor, node);
+    return node;
+  }
+
+  #alias(name: string, line: number): Node {
+    const node = this.#anchors.nodes.get(name);
+    if (node === undefined) {
+      throw new YamlFault(line, `there is no anchor ${quote(name)}; put text that starts with "*" in quotes`);
+    }
+    this.#anchors.expanded += node.size;
+    if (this.#anchors.expanded > MAX_ALIASED_NODES) throw new YamlFault(line, 'the aliases expand to too much');
+    return node;
+  }
+
+  /** Events come in the order of the text, so counting never goes back. */
+  #lineAt(offset: number): number {
+    while (this.#lineEnd >= 0 && this.#lineEnd < offset) {
+      this.#line++;
+      this.#lineEnd = this.#text.indexOf('\n', this.#lineEnd + 1);
+    }
+    return this.#line;
+  }
+}
+
+function inPairs(nodes: Node[]): [Node, Node][] {
+  const pairs: [Node, Node][] = [];
+  for (let i = 0; i < nodes.length; i += 2) pairs.push([nodes[i] as Node, nodes[i + 1] as Node]);
+  return pairs;
+}

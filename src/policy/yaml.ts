@@ -1,0 +1,88 @@
+import { choices, quote } from '../model/errors.ts';
+import { fieldsOf, PARTS, type Part, type Sink } from './rows.ts';
+import { documentsOf, type Node, YamlFault } from './yaml-nodes.ts';
+
+/** Reads YAML, and JSON, which is a part of it. A number is thus read as it is written, and every row has a line. */
+export function readYaml(text: string, sink: Sink): void {
+  reporting(sink, () => {
+    for (const document of documentsOf(text)) {
+      if (isBlank(document)) continue;
+      if (document.kind !== 'map') throw new YamlFault(document.line, `a policy file has sections: ${choices(PARTS)}`);
+      for (const [key, rows] of document.pairs) reporting(sink, () => readSection(key, rows, sink));
+    }
+  });
+}
+
+function reporting(sink: Sink, read: () => void): void {
+  try {
+    read();
+  } catch (error) {
+    if (!(error instanceof YamlFault)) throw error;
+    sink.fault(error.line, error.message);
+  }
+}
+
+function readSection(key: Node, rows: Node, sink: Sink): void {
+  const name = keyOf(key);
+  if (name === '$schema') return;
+  const part = PARTS.find((known) => known === name);
+  if (part === undefined)
+    throw new YamlFault(key.line, `${quote(name)} is not a section; the sections are ${choices(PARTS)}`);
+  if (isBlank(rows)) return;
+  if (rows.kind !== 'list')
+    throw new YamlFault(key.line, `${quote(part)} must be a list of rows, each starting with "- "`);
+  for (const row of rows.items) reporting(sink, () => readRow(part, row, sink));
+}
+
+function readRow(part: Part, row: Node, sink: Sink): void {
+  const fields = fieldsOf(part);
+  if (row.kind !== 'map') throw new YamlFault(row.line, `a row of ${part} has fields: ${choices(fields.keys())}`);
+  // Where a field cannot be cleared, `null` is a word like any other: there are people called Null.
+  const values = Array.from(membersOf(row), ([name, node]): [string, unknown] => [
+    name,
+    isBlank(node) && fields.get(name)?.type.includes('null') ? null : plain(node),
+  ]);
+  sink.row(part, Object.fromEntries(values), row.line, (pointer) => lineOf(row, pointer));
+}
+
+function isBlank(node: Node): boolean {
+  return node.kind === 'text' && node.blank;
+}
+
+function keyOf(node: Node): string {
+  if (node.kind !== 'text') throw new YamlFault(node.line, 'a key must be text');
+  return node.text;
+}
+
+/** A map's own fields, over those that `<<` merges in. */
+function membersOf(map: Node & { kind: 'map' }): Map<string, Node> {
+  const members = new Map<string, Node>();
+  const merged: Node[] = [];
+  for (const [key, value] of map.pairs) {
+    const name = keyOf(key);
+    if (members.has(name)) throw new YamlFault(key.line, `${quote(name)} is given twice`);
+    if (name === '<<') merged.push(...(value.kind === 'list' ? value.items : [value]));
+    else members.set(name, value);
+  }
+  for (const source of merged) {
+    if (source.kind !== 'map') throw new YamlFault(source.line, '"<<" merges only maps');
+    for (const [name, value] of membersOf(source)) if (!members.has(name)) members.set(name, value);
+  }
+  return members;
+}
+
+function plain(node: Node): unknown {
+  if (node.kind === 'text') return node.text;
+  if (node.kind === 'list') return node.items.map(plain);
+  return Object.fromEntries(Array.from(membersOf(node), ([name, value]) => [name, plain(value)]));
+}
+
+function lineOf(row: Node, pointer: string): number {
+  let node = row;
+  for (const step of pointer.split('/').slice(1)) {
+    const child = node.kind === 'map' ? membersOf(node).get(step) : node.kind === 'list' && node.items[Number(step)];
+    if (!child) break;
+    node = child;
+  }
+  return node.line;
+}
