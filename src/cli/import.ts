@@ -1,0 +1,62 @@
+import type { Section } from '../model/schemas/policy.ts';
+import { type Imported, Interrupted, importRows } from '../policy/import.ts';
+import { readPolicy } from '../policy/read.ts';
+import type { Entries } from '../policy/rows.ts';
+import { type CommonFlags, connect } from './connect.ts';
+import { describeFailure, FAILED } from './failure.ts';
+import { counted, print, printJson, progress, tell } from './terminal.ts';
+
+interface ImportFlags extends CommonFlags {
+  dryRun?: boolean;
+  createMissing?: boolean;
+}
+
+export async function importFiles(files: string[], flags: ImportFlags): Promise<void> {
+  const client = connect(flags);
+  const { dryRun = false, createMissing = false } = flags;
+  progress('Checking the files…');
+  const { entries, notices } = await readPolicy(files);
+  tell(...notices);
+  const rows = countsOf(entries);
+
+  let imported: Imported;
+  try {
+    imported = await importRows(client, entries, { dryRun, createMissing, onChunk: showProgress });
+  } catch (error) {
+    if (!(error instanceof Interrupted)) throw error;
+    tell(...describeFailure(error.cause), error.message);
+    process.exitCode = FAILED;
+    return;
+  }
+  progress('');
+  await (flags.json ? printJson({ dryRun, rows, ...imported }) : print(report(rows, imported, dryRun)));
+}
+
+function countsOf(entries: Entries): Record<Section, number> {
+  const counts = Object.entries(entries).map(([section, { length }]) => [section, length]);
+  return Object.fromEntries(counts);
+}
+
+function showProgress(written: number, total: number): void {
+  if (total === 1) return;
+  if (written === 0) {
+    tell(`The files are sound. They take ${total} chunks, each written all or none. If this stops, run it again.`);
+  }
+  const text = `Written ${written} of ${total} chunks`;
+  if (process.stderr.isTTY) progress(`${text}…`);
+  else if (written > 0 && written % 10 === 0) tell(text);
+}
+
+function* report(
+  rows: Record<Section, number>,
+  { created, chunks, revision }: Imported,
+  dryRun: boolean,
+): Generator<string> {
+  for (const ref of created) yield `${dryRun ? 'would create' : 'created'} ${ref}`;
+  const parts = Object.entries(rows)
+    .filter(([, count]) => count > 0)
+    .map(([section, count]) => counted(count, section === 'classes' ? 'class' : section.slice(0, -1), section));
+  const what = parts.join(', ') + (chunks > 1 ? `, in ${chunks} chunks` : '');
+  if (parts.length === 0) yield 'The files have no rows to import.';
+  else yield dryRun ? `Would import ${what}. Nothing was written.` : `Imported ${what}. The revision is ${revision}.`;
+}

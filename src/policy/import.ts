@@ -1,0 +1,119 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type FailureCode, type Grantgraph, GrantgraphError } from '../client/index.ts';
+import { MAX_ITEMS } from '../model/schemas/fields.ts';
+import { PolicyError } from './faults.ts';
+import { chunksOf, planImport } from './plan.ts';
+import { atRow } from './refusals.ts';
+import type { Entries, Entry } from './rows.ts';
+import { type Stored, storedIn } from './stored.ts';
+
+const PASSING: FailureCode[] = ['unreachable', 'unavailable', 'overloaded', 'outcome_unknown'];
+const PAUSES_MS = [250, 1000, 4000];
+
+export interface ImportOptions {
+  dryRun: boolean;
+  createMissing: boolean;
+  /** Called before the first chunk, with 0, and after each. */
+  onChunk(written: number, total: number): void;
+}
+
+export interface Imported {
+  created: string[];
+  chunks: number;
+  /** Absent when nothing was written. */
+  revision?: number;
+}
+
+/** An import that stopped after some of its chunks. `cause` says why. */
+export class Interrupted extends Error {
+  constructor(written: number, total: number, cause: unknown) {
+    super(`${written} of ${total} chunks were written. Run the same import again to finish it.`, { cause });
+  }
+}
+
+/** Writes the rows, after checking all of them against one another and against what the sidecar has. */
+export async function importRows(client: Grantgraph, entries: Entries, options: ImportOptions): Promise<Imported> {
+  const { dryRun, createMissing, onChunk } = options;
+  const atOnce = await tryAtOnce(client, entries, dryRun);
+  if (atOnce !== undefined) return atOnce;
+
+  const { chunks, created } = planImport(entries, await patiently(() => fetchStored(client)), createMissing);
+  const imported: Imported = { created, chunks: chunks.length };
+  if (dryRun) {
+    // Later chunks build on the first, so the sidecar can try only that. It holds the classes and contexts.
+    await patiently(() => write(client, chunks[0] ?? [], true));
+    return imported;
+  }
+  onChunk(0, chunks.length);
+  for (const [index, chunk] of chunks.entries()) {
+    try {
+      imported.revision = await patiently(() => write(client, chunk, false));
+    } catch (error) {
+      throw index === 0 ? error : new Interrupted(index, chunks.length, error);
+    }
+    onChunk(index + 1, chunks.length);
+  }
+  return imported;
+}
+
+/**
+ * One write is all or nothing, so rows that fit into one need not wait for the stored policy, which may be large.
+ * If a row is refused, the full check puts the rows in order, adds what is missing, or finds the other faults too.
+ */
+async function tryAtOnce(client: Grantgraph, entries: Entries, dryRun: boolean): Promise<Imported | undefined> {
+  if (Object.values(entries).some(({ length }) => length > MAX_ITEMS)) return undefined;
+  const [only, second] = chunksOf(entries);
+  if (only === undefined) return { created: [], chunks: 0 };
+  if (second !== undefined) return undefined;
+  try {
+    const revision = await write(client, only, dryRun);
+    return { created: [], chunks: 1, ...(!dryRun && { revision }) };
+  } catch (error) {
+    if (error instanceof PolicyError) return undefined;
+    throw error;
+  }
+}
+
+async function write(client: Grantgraph, chunk: Entry[], dryRun: boolean): Promise<number> {
+  try {
+    return (
+      await client.write(
+        chunk.map(({ operation }) => operation),
+        { dryRun },
+      )
+    ).revision;
+  } catch (error) {
+    throw atRow(error, chunk);
+  }
+}
+
+async function fetchStored(client: Grantgraph): Promise<Stored> {
+  const whole = { atLeast: 'latest', limit: MAX_ITEMS } as const;
+  try {
+    return storedIn(await client.export({ atLeast: whole.atLeast }));
+  } catch (error) {
+    if (!(error instanceof GrantgraphError && error.code === 'forbidden')) throw error;
+  }
+  // A managing service may not export. It can list everything that its rows may name, though not how groups nest.
+  return storedIn({
+    classes: await client.classes.list(whole).all(),
+    contexts: await client.contexts.list(whole).all(),
+    users: await client.users.list(whole).all(),
+    services: await client.services.list(whole).all(),
+    groups: await client.groups.list(whole).all(),
+    resources: await client.resources.list(whole).all(),
+  });
+}
+
+/** Writes are idempotent, so a long import can outlast a sidecar's restart or a change of Neo4j's leader. */
+async function patiently<Result>(attempt: () => Promise<Result>): Promise<Result> {
+  for (const pause of PAUSES_MS) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!(error instanceof GrantgraphError && PASSING.includes(error.code))) throw error;
+    }
+    await sleep(pause);
+  }
+  return attempt();
+}
