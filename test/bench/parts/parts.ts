@@ -1,0 +1,71 @@
+import { campus } from '../data/campus.ts';
+import { Dataset } from '../data/dataset.ts';
+import { policyOperations } from '../data/policy-files.ts';
+import { scratch } from '../data/scratch.ts';
+import type { Options } from '../options.ts';
+import type { PartName } from '../report/rows.ts';
+import { Echo } from '../systems/echo.ts';
+import { Grantgraph } from '../systems/grantgraph.ts';
+import { OpenFga } from '../systems/openfga.ts';
+import { Relations } from '../systems/relations.ts';
+import { SpiceDb } from '../systems/spicedb.ts';
+import type { Checker } from '../systems/system.ts';
+import { bulkWrites } from './bulk.ts';
+import { Comparison } from './comparison.ts';
+import { diamonds } from './diamonds.ts';
+import { Shapes } from './shapes.ts';
+import type { Trial } from './trial.ts';
+
+/** Runs work on a system if it was chosen, and stops the system afterwards. */
+export type Turn = <Tested extends Checker>(
+  system: Tested,
+  work: (trial: Trial<Tested>) => Promise<void>,
+) => Promise<void>;
+
+export interface Part {
+  /** A sentence or two on the data. */
+  data: string;
+  run(turn: Turn): Promise<void>;
+}
+
+/** Builds a part's data. */
+export async function preparePart(name: PartName, { scale, paths, profile }: Options): Promise<Part> {
+  const grantgraph = new Grantgraph(profile);
+  switch (name) {
+    case 'campus':
+      return sideBySide(new Dataset(campus(scale)), grantgraph);
+    case 'policy':
+      return sideBySide(new Dataset(await policyOperations(paths)), grantgraph);
+    case 'tenfold': {
+      const comparison = new Comparison(new Dataset(campus(10 * scale)), 20_000);
+      return { data: comparison.describe(), run: (turn) => turn(grantgraph, (trial) => comparison.run(trial)) };
+    }
+    case 'shapes': {
+      const shapes = new Shapes(scale);
+      return { data: shapes.describe(), run: (turn) => turn(grantgraph, (trial) => shapes.run(trial)) };
+    }
+    case 'bulk': {
+      const work = async (trial: Trial<Grantgraph>): Promise<void> => {
+        await trial.empty();
+        await diamonds(trial);
+        await bulkWrites(trial, scale);
+      };
+      return { data: 'The database starts empty.', run: (turn) => turn(grantgraph, work) };
+    }
+  }
+}
+
+function sideBySide(dataset: Dataset, grantgraph: Grantgraph): Part {
+  const comparison = new Comparison(dataset);
+  const { operations, grants } = scratch(1);
+  const relations = new Relations([...dataset.operations, ...operations, ...grants]);
+  return {
+    data: comparison.describe(),
+    async run(turn) {
+      await turn(new Echo(), (trial) => comparison.echo(trial));
+      for (const system of [grantgraph, new OpenFga(relations), new SpiceDb(relations)]) {
+        await turn(system, (trial) => comparison.run(trial));
+      }
+    },
+  };
+}

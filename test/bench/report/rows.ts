@@ -1,0 +1,85 @@
+/** A rate is better when higher, and everything else when lower. */
+export type Unit = '/s' | 'ms' | 's' | 'MB' | 'count';
+
+const row = (unit: Unit, label: string): { unit: Unit; label: string } => ({ unit, label });
+
+const COMPARISON = {
+  repeated: row('/s', '100 pairs, repeated'),
+  cold: row('/s', 'Random pairs, just after a start'),
+  warm: row('/s', 'Random pairs, warmed up'),
+  writing: row('/s', 'Random pairs, with 20 writes a second'),
+  writingWrite: row('ms', 'One of those writes'),
+  uncached: row('ms', 'An uncached check, one connection'),
+  listFirst: row('ms', "A user's resources, first time"),
+  listRepeat: row('ms', "A user's resources, again"),
+  listSize: row('count', 'Resources in that list'),
+  load: row('s', 'Loading the policy'),
+  grants: row('/s', 'Single grants from 16 writers'),
+  idleMemory: row('MB', "The server's memory, idle"),
+  busyMemory: row('MB', "The server's memory, warmed up and under load"),
+  databaseMemory: row('MB', "The database's memory, under load"),
+  cacheSize: row('MB', 'The cache, with every user and resource in it'),
+  warmMisses: row('count', 'Cache misses while warmed up'),
+  repeatedQueries: row('count', 'Queries caused by repeated pairs'),
+  smallCache: row('/s', 'Random pairs, with a tenth of that cache'),
+  smallCacheMemory: row('MB', "The server's memory then, beyond its cache"),
+};
+
+const SHAPES = {
+  ordinary: row('/s', 'A folder shared with a group of ten'),
+  ordinaryFirst: row('ms', 'A folder shared with a group of ten: the first check'),
+  ordinaryWrite: row('ms', 'A folder shared with a group of ten: a write'),
+  crowdedResource: row('/s', 'A resource with 100,000 grants'),
+  crowdedResourceFirst: row('ms', 'A resource with 100,000 grants: the first check'),
+  crowdedResourceWrite: row('ms', 'A resource with 100,000 grants: a write'),
+  largeGroup: row('/s', 'A group of 100,000 members'),
+  largeGroupFirst: row('ms', 'A group of 100,000 members: the first check'),
+  largeGroupWrite: row('ms', 'A group of 100,000 members: a write'),
+  busyUser: row('/s', 'A user in 5,000 groups'),
+  busyUserFirst: row('ms', 'A user in 5,000 groups: the first check'),
+  busyUserWrite: row('ms', 'A user in 5,000 groups: a write'),
+  largeFolder: row('/s', 'A folder with 100,000 descendants'),
+  largeFolderFirst: row('ms', 'A folder with 100,000 descendants: the first check'),
+  largeFolderWrite: row('ms', 'A folder with 100,000 descendants: a write'),
+  resourcePage: row('ms', '100,000 resources: the first page'),
+  resourcePages: row('ms', '100,000 resources: all pages'),
+  subjectPage: row('ms', '100,000 subjects: the first page'),
+  subjectPages: row('ms', '100,000 subjects: all pages'),
+};
+
+export const BULK = {
+  putMixed: row('s', 'Writing 100,000 users, resources, memberships and grants'),
+  deleteMixed: row('s', 'Deleting them, one operation each'),
+  putMembers: row('s', 'Putting 100,000 members into one group'),
+  deleteMembers: row('s', 'Taking them out again'),
+};
+
+export const DIAMONDS = {
+  diamondCheck: row('ms', 'Forty diamonds: `/check`'),
+  diamondBatch: row('ms', 'Forty diamonds: `/check/batch`'),
+  diamondExplain: row('ms', 'Forty diamonds: `/explain`'),
+  diamondResources: row('ms', 'Forty diamonds: `/list/resources`'),
+  diamondSubjects: row('ms', 'Forty diamonds: `/list/subjects`'),
+  diamondGroups: row('ms', 'Forty diamonds: `/list/groups`'),
+  diamondActions: row('ms', 'Forty diamonds: `/list/actions`'),
+  diamondNest: row('ms', 'Forty diamonds: `/write`, nesting a group'),
+  diamondCycle: row('ms', 'Forty diamonds: `/write`, refusing a cycle'),
+};
+
+/** Everything that is measured, in the order of the tables. */
+export const ROWS = { ...COMPARISON, ...SHAPES, ...BULK, ...DIAMONDS };
+export type RowName = keyof typeof ROWS;
+
+export function namesOf<Name extends RowName>(rows: Record<Name, unknown>): Name[] {
+  return Object.keys(rows) as Name[];
+}
+
+/** The rows that each part measures. */
+export const PARTS = {
+  campus: namesOf(COMPARISON),
+  policy: namesOf(COMPARISON),
+  tenfold: ['load', 'uncached'],
+  shapes: namesOf(SHAPES),
+  bulk: [...namesOf(BULK), ...namesOf(DIAMONDS)],
+} satisfies Record<string, RowName[]>;
+export type PartName = keyof typeof PARTS;

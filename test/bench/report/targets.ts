@@ -1,0 +1,84 @@
+import { SHAPES } from '../data/shapes.ts';
+import { DEFAULT_CACHE_MB } from '../systems/grantgraph.ts';
+import type { SystemName } from '../systems/system.ts';
+import type { Figure, Results, Section } from './results.ts';
+import { BULK, DIAMONDS, namesOf, ROWS, type RowName } from './rows.ts';
+
+type Baseline = [label: string, find: (row: RowName, section: Section, results: Results) => Figure | undefined];
+
+/** grantgraph's figure must be at least (a rate) or at most (anything else) `factor` times the baseline, or `factor`. */
+type Target = [row: RowName, factor: number, baseline?: Baseline];
+
+export interface Verdict {
+  row: RowName;
+  figure: Figure;
+  factor: number;
+  /** Without it the target is the factor itself. */
+  baseline?: string;
+  ratio?: number;
+  outcome: 'met' | 'missed' | 'no baseline';
+}
+
+/** The best of the peers whose answers were all right. */
+export function bestPeer(row: RowName, section: Section): [SystemName, Figure] | undefined {
+  const sign = ROWS[row].unit === '/s' ? -1 : 1;
+  const figures = (['openfga', 'spicedb'] as const).flatMap((name): [SystemName, Figure][] => {
+    const figure = section.rows[row]?.[name];
+    return figure?.wrong === 0 ? [[name, figure]] : [];
+  });
+  return figures.sort(([, a], [, b]) => sign * (a.value - b.value))[0];
+}
+
+const PEER: Baseline = ['the best peer', (row, section) => bestPeer(row, section)?.[1]];
+const ECHO: Baseline = ['the bare echo', (row, section) => section.rows[row]?.echo];
+const CAMPUS: Baseline = ['campus', (row, _, results) => results.campus?.rows[row]?.grantgraph];
+const own = (label: string, row: RowName): Baseline => [label, (_, section) => section.rows[row]?.grantgraph];
+
+const TENFOLD: Target[] = [
+  ['uncached', 2, CAMPUS],
+  ['load', 12, CAMPUS],
+];
+
+const TARGETS: Target[] = [
+  ['repeated', 0.7, ECHO],
+  ['repeated', 4, PEER],
+  ['cold', 10, PEER],
+  ['warm', 30, PEER],
+  ['writing', 0.7, own('the rate without writes', 'warm')],
+  ['uncached', 1 / 3, PEER],
+  ['listFirst', 1 / 5, PEER],
+  ['listRepeat', 1 / 5, PEER],
+  ['load', 1 / 2, PEER],
+  ['grants', 1, PEER],
+  ['idleMemory', 120],
+  ['busyMemory', DEFAULT_CACHE_MB + 150],
+  ['cacheSize', DEFAULT_CACHE_MB],
+  ['warmMisses', 0],
+  ['repeatedQueries', 0],
+  ['smallCache', 0.5, own('the rate just after a start', 'cold')],
+  ['smallCacheMemory', 150],
+  ...SHAPES.slice(1).map((shape): Target => [shape, 0.5, own('the group of ten', 'ordinary')]),
+  ['resourcePages', 3, own('the first page', 'resourcePage')],
+  ['subjectPages', 3, own('the first page', 'subjectPage')],
+  ...namesOf(BULK).map((row): Target => [row, 15]),
+  ...namesOf(DIAMONDS).map((row): Target => [row, 100]),
+];
+
+/** Judges the rows that a section has. A row with a failed request or a wrong answer misses, however fast it is. */
+export function verdicts(name: string, results: Results): Verdict[] {
+  const section = results[name] as Section;
+  return (name === 'tenfold' ? TENFOLD : TARGETS).flatMap(([row, factor, baseline]): Verdict | [] => {
+    const figure = section.rows[row]?.grantgraph;
+    if (figure === undefined) return [];
+    const verdict = { row, figure, factor, baseline: baseline?.[0] };
+    const divisor = baseline ? baseline[1](row, section, results)?.value : 1;
+    if (divisor === undefined) return { ...verdict, outcome: 'no baseline' };
+    const reached = figure.value / divisor;
+    const met = (ROWS[row].unit === '/s' ? reached >= factor : reached <= factor) && figure.failed + figure.wrong === 0;
+    return {
+      ...verdict,
+      ratio: baseline ? reached : factor > 0 ? reached / factor : undefined,
+      outcome: met ? 'met' : 'missed',
+    };
+  });
+}

@@ -1,0 +1,56 @@
+import { randomUUID } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import type { Operation } from '../../../src/model/schemas/operations.ts';
+import { chunked } from '../data/operations.ts';
+import { type Postgres, postgresVersion, startPostgres } from './postgres.ts';
+import { findOnPath } from './process.ts';
+import type { Relations, Tuple } from './relations.ts';
+import { type Call, System } from './system.ts';
+
+/** A server of relationship tuples, on PostgreSQL. */
+export abstract class Peer extends System {
+  override token = randomUUID();
+  declare database: Postgres | undefined;
+  protected readonly relations: Relations;
+  /** How many tuples to put in one request of an import. */
+  protected abstract readonly importSize: number;
+
+  constructor(relations: Relations) {
+    super();
+    this.relations = relations;
+  }
+
+  protected abstract migrate(uri: string): void;
+  protected abstract import(tuples: Tuple[]): Call;
+
+  version(): string {
+    // Go records the module's version in the program. After `go install`, OpenFGA itself only says "dev".
+    const program = readFileSync(findOnPath(this.name) as string, 'latin1');
+    return `${/\nmod\t\S+\tv(\S+)/.exec(program)?.[1] ?? '(unknown version)'} on PostgreSQL ${postgresVersion()}`;
+  }
+
+  async load(operations: Operation[]): Promise<number> {
+    const calls = chunked(this.relations.tuples(operations), this.importSize).map((tuples) => this.import(tuples));
+    const started = performance.now();
+    await this.importAll(calls);
+    return performance.now() - started;
+  }
+
+  protected async importAll(calls: Call[]): Promise<void> {
+    await this.sendAll(calls, { connections: 4 });
+  }
+
+  override settle(): void {
+    this.database?.analyze();
+  }
+
+  protected async startDatabase(folder: string): Promise<Postgres> {
+    this.database = await startPostgres(folder);
+    this.migrate(this.database.uri);
+    return this.database;
+  }
+}
+
+export function flags(values: Record<string, unknown>): string[] {
+  return Object.entries(values).map(([name, value]) => `--${name}=${value}`);
+}
