@@ -7,8 +7,7 @@ import type { Connection } from '../graph/connection.ts';
 import { codeOf } from '../graph/local/errors.ts';
 import { probePort } from '../graph/local/port.ts';
 import { messageOf } from '../model/errors.ts';
-import type { Operation } from '../model/schemas/operations.ts';
-import type { PolicyTest } from '../model/schemas/policy.ts';
+import type { LoadedPolicy } from '../policy/load.ts';
 import { createLog } from './log.ts';
 import { banner, type TokenSource } from './serve-banner.ts';
 import type { Settings } from './settings.ts';
@@ -17,7 +16,7 @@ import { startSidecar } from './sidecar.ts';
 
 interface Run {
   settings: Settings;
-  policy?: { chunks: Operation[][]; tests: PolicyTest[] };
+  policy?: LoadedPolicy;
   log: Logger;
   /** Settles when it is time to stop. */
   stopped: Promise<void>;
@@ -35,6 +34,7 @@ export async function serve(settings: Settings, signal: AbortSignal): Promise<vo
   await requireFree(settings.opsHost, settings.opsPort, '--ops-host', '--ops-port');
   const { imports, connection } = settings;
   const policy = imports.length > 0 ? await (await import('../policy/load.ts')).loadPolicy(imports) : undefined;
+  for (const notice of policy?.notices ?? []) log.warn(notice);
   if (settings.cacheBytes > getHeapStatistics().heap_size_limit / 2) {
     log.warn('--cache-size is over half of the heap; lower it, or raise --max-old-space-size in NODE_OPTIONS');
   }

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
-import { messageOf } from '../model/errors.ts';
+import { describeFailure, FAILED } from './failure.ts';
 import { type Flags, readSettings, serveOptions } from './settings.ts';
+import { tell } from './terminal.ts';
 
 const VARIABLES = `
 Variables without a flag:
@@ -22,8 +23,8 @@ export function serveCommand(): Command {
       const { serve } = await import('./serve-run.ts');
       await serve(settings, stop.signal);
     } catch (error) {
-      process.stderr.write(`grantgraph: ${messageOf(error)}\n`);
-      process.exitCode = 1;
+      tell(...describeFailure(error).flatMap((text) => text.split('\n')));
+      process.exitCode = FAILED;
     }
     // Connections to a Neo4j that hangs would keep the process alive for minutes.
     process.exit();
