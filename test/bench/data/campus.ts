@@ -7,7 +7,7 @@ const GROUPS_BY_DEPTH = [10, 40, 150, 500, 1_300, 3_000];
 const FOLDERS_BY_DEPTH = [200, 1_800, 18_000, 80_000];
 const USER_MEMBERSHIPS = 144_000;
 const GRANTS = 140_000;
-/** The share of grants at each depth of folders. With these, a user may read about 7,700 folders. */
+/** The share of grants at each depth of folders. With these, a typical user may read nearly 8,000 folders. */
 const GRANTS_BY_DEPTH = [0.04, 0.1, 0.26, 0.6];
 
 /** A university's file service. A larger scale has more of everything, and the same depths and fan-outs. */

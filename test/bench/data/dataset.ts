@@ -2,7 +2,7 @@ import { contextOf, idOf, isRoot, PUBLIC, typeNameOf } from '../../../src/model/
 import type { Operation, OperationName } from '../../../src/model/schemas/operations.ts';
 import type { Check } from '../../../src/model/schemas/questions.ts';
 import { ReferenceModel } from '../../support/reference-model.ts';
-import { nth, only, SERVICE } from './operations.ts';
+import { chunked, nth, only, SERVICE } from './operations.ts';
 import { Random } from './random.ts';
 
 /** A check, and the reference model's answer to it. */
@@ -35,7 +35,8 @@ export class Dataset {
         operation.op === 'putContext' ? { ...operation, managedBy: SERVICE } : operation,
       ),
     ];
-    this.model.apply(this.operations);
+    // The model keeps what it needs to undo a whole write, so writes stay small.
+    for (const chunk of chunked(this.operations, 1_000)) this.model.apply(chunk);
     this.users = only(operations, 'putUser').flatMap(({ id, disabled }) => (disabled ? [] : `user:${id}`));
     this.resources = only(operations, 'putResource').flatMap(({ resource }) =>
       this.#actionsOn(resource).length > 0 ? resource : [],
@@ -86,7 +87,7 @@ export class Dataset {
     const candidates = [...byType.values()].reduce((a, b) => (b.length > a.length ? b : a));
     const example = nth(candidates, 0);
     const action = nth(this.#actionsOn(example), 0);
-    const subjects = new Random(13).shuffled(this.users).slice(0, count);
+    const subjects = new Random(15).shuffled(this.users).slice(0, count);
     return subjects.map((subject) => ({
       listing: { subject, action, context: contextOf(example), type: typeNameOf(example) },
       resources: candidates.filter((resource) => this.model.check(subject, action, resource).allowed),

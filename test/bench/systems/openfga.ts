@@ -2,7 +2,7 @@ import type { OperationOf } from '../../../src/model/schemas/operations.ts';
 import type { Check } from '../../../src/model/schemas/questions.ts';
 import type { Listing } from '../data/dataset.ts';
 import { flags, Peer } from './peer.ts';
-import { freePort, run, Server } from './process.ts';
+import { freePort, run, type Server } from './process.ts';
 import { type Party, type PeerType, Relations, type Tuple } from './relations.ts';
 import { type Call, call } from './system.ts';
 
@@ -15,6 +15,7 @@ const SETTINGS = {
   'trace-enabled': false,
   'metrics-enabled': false,
   'log-level': 'error',
+  experimentals: 'pipeline_list_objects,enable-check-optimizations,enable-list-objects-optimizations',
   'request-timeout': '60s',
   'max-tuples-per-write': 1_000,
   'listObjects-max-results': 0,
@@ -83,7 +84,7 @@ export class OpenFga extends Peer {
       'http-addr': address,
       'grpc-addr': `127.0.0.1:${await freePort()}`,
     });
-    const server = await Server.start('openfga', ['run', ...args], async () => (await fetch(`${this.url}/healthz`)).ok);
+    const server = await this.serve(['run', ...args]);
 
     const listed = await fetch(`${this.url}/stores`, { headers: { authorization: `Bearer ${this.token}` } });
     const { stores } = JSON.parse(await listed.text());

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import type { Operation } from '../../../src/model/schemas/operations.ts';
 import { chunked } from '../data/operations.ts';
 import { type Postgres, postgresVersion, startPostgres } from './postgres.ts';
-import { findOnPath } from './process.ts';
+import { findOnPath, Server } from './process.ts';
 import type { Relations, Tuple } from './relations.ts';
 import { type Call, System } from './system.ts';
 
@@ -42,6 +42,12 @@ export abstract class Peer extends System {
 
   override settle(): void {
     this.database?.analyze();
+  }
+
+  protected serve(args: string[]): Promise<Server> {
+    // Go collects garbage less often, which trades memory for speed.
+    const env = { PATH: process.env.PATH, GOGC: '400' };
+    return Server.start(this.name, args, async () => (await fetch(`${this.url}/healthz`)).ok, { env });
   }
 
   protected async startDatabase(folder: string): Promise<Postgres> {

@@ -2,7 +2,7 @@ import type { OperationOf } from '../../../src/model/schemas/operations.ts';
 import type { Check } from '../../../src/model/schemas/questions.ts';
 import type { Listing } from '../data/dataset.ts';
 import { flags, Peer } from './peer.ts';
-import { freePort, run, Server } from './process.ts';
+import { freePort, run, type Server } from './process.ts';
 import { type Party, type PeerType, Relations, type Tuple } from './relations.ts';
 import { type Call, call } from './system.ts';
 
@@ -77,11 +77,7 @@ export class SpiceDb extends Peer {
       'http-addr': address,
       'grpc-addr': `127.0.0.1:${await freePort()}`,
     });
-    const server = await Server.start(
-      'spicedb',
-      ['serve', ...args],
-      async () => (await fetch(`${this.url}/healthz`)).ok,
-    );
+    const server = await this.serve(['serve', ...args]);
 
     const schema = [...this.relations.types].map(definition).join('\n');
     const { text } = await this.send(call('/v1/schema/write', { schema }));
