@@ -17,6 +17,8 @@ export interface Header {
 const KINDS = ['user', 'group', 'service'];
 const KEYS = [...KINDS, 'member', 'subject', 'resource'];
 
+/** The field of a column that is for people, and is not imported. */
+export const REMARK = '';
 export const EXPECTED_HEADERS = '"group,user", "resource,role,group" or "user,name"';
 
 /** Headings match whatever their case and spacing: `Expires At` is `expiresAt`. */
@@ -39,6 +41,7 @@ export function readHeader(cells: readonly string[]): Header {
   const possible = columnsOf(part);
   const columns = headings.map((heading, index) => {
     if (heading === '') return undefined;
+    if (/^(?:comment|note|remark)s?$/.test(heading)) return { heading, field: REMARK, prefix: '' };
     if (headings.indexOf(heading) < index) throw new Error(`the column ${quote(cells[index])} appears twice`);
     const column = possible.find((candidate) => spelling(candidate.heading) === heading);
     if (column !== undefined) return column;

@@ -1,6 +1,6 @@
 import { CsvError, type Options, parse } from 'csv-parse/sync';
 import { messageOf, quote } from '../model/errors.ts';
-import { EXPECTED_HEADERS, type Header, likeness, readHeader, spelling } from './csv-header.ts';
+import { EXPECTED_HEADERS, type Header, likeness, REMARK, readHeader, spelling } from './csv-header.ts';
 import type { Sink } from './rows.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -87,8 +87,8 @@ export function readCsv(text: string, sink: Sink): void {
 function readRow(cells: string[], { part, columns }: Header, line: number, sink: Sink): void {
   const fields: Record<string, string> = {};
   for (const [index, cell] of cells.entries()) {
-    if (cell === '') continue;
     const column = columns[index];
+    if (cell === '' || column?.field === REMARK) continue;
     const fault = faultOf(cell, column, fields);
     if (fault !== undefined) {
       sink.fault(line, fault);

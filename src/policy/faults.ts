@@ -29,6 +29,16 @@ export class PolicyError extends Error {
   }
 }
 
+/** What stops the reading of a file, or of one row of it. The file's name is added by whoever catches it. */
+export class Unreadable extends Error {
+  readonly line: number | undefined;
+
+  constructor(line: number | undefined, cause: string) {
+    super(cause);
+    this.line = line;
+  }
+}
+
 /** Collects faults, so that one run reports several. */
 export class Faults {
   readonly #first: Fault[] = [];

@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { messageOf } from '../model/errors.ts';
 import { findTable, readCsv } from './csv.ts';
 import { type Decoded, decode } from './decode.ts';
-import { Faults } from './faults.ts';
+import { Faults, Unreadable } from './faults.ts';
 import { mergeRepeats } from './repeats.ts';
 import { Rows, type Sink } from './rows.ts';
 import { readYaml } from './yaml.ts';
@@ -33,7 +33,8 @@ async function textOf(path: string, sink: Sink): Promise<string | undefined> {
   try {
     decoded = decode(await (path === '-' ? buffer(process.stdin) : readFile(path)));
   } catch (error) {
-    sink.fault(undefined, READ_FAULTS.get((error as NodeJS.ErrnoException).code ?? '') ?? messageOf(error));
+    const line = error instanceof Unreadable ? error.line : undefined;
+    sink.fault(line, READ_FAULTS.get((error as NodeJS.ErrnoException).code ?? '') ?? messageOf(error));
     return undefined;
   }
   if (decoded.assumed) sink.notice(`read as ${decoded.assumed}, since it is not UTF-8; check its accented letters`);

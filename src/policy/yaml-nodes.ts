@@ -1,5 +1,6 @@
 import { EVENT_ID, type Event, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } from 'js-yaml';
 import { quote } from '../model/errors.ts';
+import { Unreadable } from './faults.ts';
 import { type Piece, piecesOf } from './yaml-pieces.ts';
 
 /** YAML with every scalar left as text, and the line of everything. `size` counts nodes, with aliases expanded. */
@@ -8,15 +9,6 @@ export type Node = { line: number; size: number } & (
   | { kind: 'list'; items: Node[] }
   | { kind: 'map'; pairs: [key: Node, value: Node][] }
 );
-
-export class YamlFault extends Error {
-  readonly line: number | undefined;
-
-  constructor(line: number | undefined, cause: string) {
-    super(cause);
-    this.line = line;
-  }
-}
 
 const MAX_ALIASED_NODES = 20_000_000;
 
@@ -48,7 +40,12 @@ class Composer {
       this.#events = parseEvents(text, {});
     } catch (error) {
       if (!(error instanceof YAMLException)) throw error;
-      throw new YamlFault(error.mark && firstLine + error.mark.line, `this is not valid YAML or JSON: ${error.reason}`);
+      const { line = 0, position = 0, column = 0 } = error.mark ?? {};
+      const near = text.slice(position - Math.min(column, 30), position + 30).split('\n')[0];
+      throw new Unreadable(
+        firstLine + line,
+        `this is not valid YAML or JSON: ${error.reason}${near ? `, near ${quote(near)}` : ''}`,
+      );
     }
   }
 
@@ -71,7 +68,7 @@ class Composer {
     const line = this.#lineAt(event.type === EVENT_ID.SCALAR ? event.valueStart : event.start);
     const tag = event.tagStart < 0 ? undefined : this.#text.slice(event.tagStart, event.tagEnd);
     if (tag !== undefined && !/^!!(?:str|seq|map|bool|int|float|timestamp)$/.test(tag)) {
-      throw new YamlFault(line, `${quote(tag)} is a YAML tag; put text that starts with "!" in quotes`);
+      throw new Unreadable(line, `${quote(tag)} is a YAML tag; put text that starts with "!" in quotes`);
     }
     let node: Node;
     if (event.type === EVENT_ID.SCALAR) {
@@ -93,10 +90,10 @@ class Composer {
   #alias(name: string, line: number): Node {
     const node = this.#anchors.nodes.get(name);
     if (node === undefined) {
-      throw new YamlFault(line, `there is no anchor ${quote(name)}; put text that starts with "*" in quotes`);
+      throw new Unreadable(line, `there is no anchor ${quote(name)}; put text that starts with "*" in quotes`);
     }
     this.#anchors.expanded += node.size;
-    if (this.#anchors.expanded > MAX_ALIASED_NODES) throw new YamlFault(line, 'the aliases expand to too much');
+    if (this.#anchors.expanded > MAX_ALIASED_NODES) throw new Unreadable(line, 'the aliases expand to too much');
     return node;
   }
 

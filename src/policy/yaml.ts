@@ -1,13 +1,14 @@
 import { choices, quote } from '../model/errors.ts';
+import { Unreadable } from './faults.ts';
 import { fieldsOf, PARTS, type Part, type Sink } from './rows.ts';
-import { documentsOf, type Node, YamlFault } from './yaml-nodes.ts';
+import { documentsOf, type Node } from './yaml-nodes.ts';
 
 /** Reads YAML, and JSON, which is a part of it. A number is thus read as it is written, and every row has a line. */
 export function readYaml(text: string, sink: Sink): void {
   reporting(sink, () => {
     for (const document of documentsOf(text)) {
       if (isBlank(document)) continue;
-      if (document.kind !== 'map') throw new YamlFault(document.line, `a policy file has sections: ${choices(PARTS)}`);
+      if (document.kind !== 'map') throw new Unreadable(document.line, `a policy file has sections: ${choices(PARTS)}`);
       for (const [key, rows] of document.pairs) reporting(sink, () => readSection(key, rows, sink));
     }
   });
@@ -17,7 +18,7 @@ function reporting(sink: Sink, read: () => void): void {
   try {
     read();
   } catch (error) {
-    if (!(error instanceof YamlFault)) throw error;
+    if (!(error instanceof Unreadable)) throw error;
     sink.fault(error.line, error.message);
   }
 }
@@ -27,16 +28,16 @@ function readSection(key: Node, rows: Node, sink: Sink): void {
   if (name === '$schema') return;
   const part = PARTS.find((known) => known === name);
   if (part === undefined)
-    throw new YamlFault(key.line, `${quote(name)} is not a section; the sections are ${choices(PARTS)}`);
+    throw new Unreadable(key.line, `${quote(name)} is not a section; the sections are ${choices(PARTS)}`);
   if (isBlank(rows)) return;
   if (rows.kind !== 'list')
-    throw new YamlFault(key.line, `${quote(part)} must be a list of rows, each starting with "- "`);
+    throw new Unreadable(key.line, `${quote(part)} must be a list of rows, each starting with "- "`);
   for (const row of rows.items) reporting(sink, () => readRow(part, row, sink));
 }
 
 function readRow(part: Part, row: Node, sink: Sink): void {
   const fields = fieldsOf(part);
-  if (row.kind !== 'map') throw new YamlFault(row.line, `a row of ${part} has fields: ${choices(fields.keys())}`);
+  if (row.kind !== 'map') throw new Unreadable(row.line, `a row of ${part} has fields: ${choices(fields.keys())}`);
   // Where a field cannot be cleared, `null` is a word like any other: there are people called Null.
   const values = Array.from(membersOf(row), ([name, node]): [string, unknown] => [
     name,
@@ -50,7 +51,7 @@ function isBlank(node: Node): boolean {
 }
 
 function keyOf(node: Node): string {
-  if (node.kind !== 'text') throw new YamlFault(node.line, 'a key must be text');
+  if (node.kind !== 'text') throw new Unreadable(node.line, 'a key must be text');
   return node.text;
 }
 
@@ -60,12 +61,12 @@ function membersOf(map: Node & { kind: 'map' }): Map<string, Node> {
   const merged: Node[] = [];
   for (const [key, value] of map.pairs) {
     const name = keyOf(key);
-    if (members.has(name)) throw new YamlFault(key.line, `${quote(name)} is given twice`);
+    if (members.has(name)) throw new Unreadable(key.line, `${quote(name)} is given twice`);
     if (name === '<<') merged.push(...(value.kind === 'list' ? value.items : [value]));
     else members.set(name, value);
   }
   for (const source of merged) {
-    if (source.kind !== 'map') throw new YamlFault(source.line, '"<<" merges only maps');
+    if (source.kind !== 'map') throw new Unreadable(source.line, '"<<" merges only maps');
     for (const [name, value] of membersOf(source)) if (!members.has(name)) members.set(name, value);
   }
   return members;

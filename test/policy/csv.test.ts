@@ -36,6 +36,7 @@ describe('CSV policy files', () => {
     'spaces around cells': CLEAN.replaceAll(',', ' \u00a0, '),
     'every cell quoted, and padded': CLEAN.replace(/[^,\n]+/g, ' " $& " '),
     'a separator at the end of each row': CLEAN.replaceAll('\n', ',\n'),
+    'a column of remarks': CLEAN.replace(/^(?=.)/gm, 'Remarks,'),
     'its header and rows twice': `${CLEAN}\ufeff${CLEAN}`,
   };
   for (const [name, content] of Object.entries(variants)) {
@@ -90,6 +91,9 @@ describe('CSV policy files', () => {
     ['a word for a flag', 'user,disabled\nada,maybe', '2: disabled: "maybe" is neither true nor false'],
     ['a workbook', Buffer.from('PK\x03\x04rest'), ': this is a workbook'],
     ['mixed encodings', Buffer.concat([Buffer.from('\ufeff'), WINDOWS_1252]), ': part of this file is UTF-8'],
+    ['a stray byte in UTF-8', Buffer.from('user\nzo\xc3\xab\nren\xe9', 'latin1'), '3: this line is not UTF-8'],
+    ['Windows-1251', Buffer.from('user\nada\n\xc8\xe2\xe0\xed', 'latin1'), '3: this line is not UTF-8'],
+    ['a NUL', 'user\nada\0', '2: there is a NUL character'],
     ['nothing', ' \n', ': this file is empty'],
   ];
   for (const [name, content, fault] of refused) {
