@@ -10,6 +10,7 @@ export const STATUS_OF = {
   read_only: 403,
   not_found: 404,
   method_not_allowed: 405,
+  request_timeout: 408,
   cycle: 409,
   in_use: 409,
   last_owner: 409,

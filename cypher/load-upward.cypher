@@ -1,0 +1,37 @@
+// The two sides of a check: the memberships of $principals and of every group that $reachFrom reach,
+// and the grants on $resources and on their ancestors. A crowded node comes only when it is named.
+// Rows: side, reference, record, number of links, and up to 500 of them; then the head's stamp.
+CALL () {
+  UNWIND $principals AS ref
+  MATCH (principal:GrantgraphPrincipal {ref: ref}) USING INDEX principal:GrantgraphPrincipal(ref)
+  RETURN ref, principal
+  UNION
+  UNWIND $reachFrom AS ref
+  MATCH (start:GrantgraphPrincipal {ref: ref})-[:GG_MEMBER_OF*1..]->(principal)
+  USING INDEX start:GrantgraphPrincipal(ref)
+  WITH DISTINCT principal WHERE principal.groups <= 100
+  RETURN principal.ref AS ref, principal
+}
+WITH ref, principal, [(principal)-[m:GG_MEMBER_OF]->(group) | [group.ref, m.role, m.status, m.expiresAt]] AS links
+UNWIND range(0, size(links), 500) AS i
+RETURN 'groups' AS side, ref, [principal.name, principal.description, principal.disabled] AS record,
+  principal.groups AS count, links[i..i + 500] AS links
+UNION ALL
+CALL () {
+  UNWIND $resources AS ref
+  MATCH (resource:GrantgraphResource {ref: ref}) USING INDEX resource:GrantgraphResource(ref)
+  RETURN ref, resource
+  UNION
+  UNWIND $resources AS ref
+  MATCH (start:GrantgraphResource {ref: ref})-[:GG_CHILD_OF*1..]->(resource)
+  USING INDEX start:GrantgraphResource(ref)
+  WITH DISTINCT resource WHERE resource.grants <= 100
+  RETURN resource.ref AS ref, resource
+}
+WITH ref, resource, [(resource)<-[g:GG_GRANT]-(subject) | [subject.ref, g.rights]] AS links
+UNWIND range(0, size(links), 500) AS i
+RETURN 'grants' AS side, ref, [resource.name, resource.description, resource.parent, resource.owner] AS record,
+  resource.grants AS count, links[i..i + 500] AS links
+UNION ALL
+MATCH (head:GrantgraphHead {id: 1}) USING INDEX head:GrantgraphHead(id)
+RETURN 'head' AS side, head.stamp AS ref, null AS record, null AS count, null AS links

@@ -1,0 +1,148 @@
+import neo4j, { type Driver, type Result, type Session } from 'neo4j-driver';
+import type { Connection } from './connection.ts';
+import { queryText } from './queries.ts';
+
+export type Row = unknown[];
+export type Bookmarks = readonly string[];
+
+export interface RunOptions {
+  /** On a cluster: the leader, or any member that has reached the bookmarks. */
+  on: 'leader' | 'any';
+  /** Neo4j waits until the commits that these name are whole. */
+  bookmarks?: Bookmarks;
+  timeoutMs: number;
+}
+
+export interface Transaction {
+  /** Queries that are started together travel together, and run in order. */
+  run(query: string, parameters?: object): Promise<Row[]>;
+  commit(): Promise<Bookmarks>;
+  /** Rolls back unless committed. It does not wait, since a hung server would never confirm. */
+  close(): void;
+}
+
+export class Timeout extends Error {}
+
+const TICK_MS = 100;
+/** Neo4j looks for overdue transactions every 2 s. */
+const SERVER_TIMEOUT_LAG_MS = 2500;
+
+/** The connection pool, with a deadline on every call: left alone, the driver waits minutes for a hung server. */
+export class Database {
+  readonly #connection: Connection;
+  readonly #onQuery: (query: string, seconds: number) => void;
+  readonly #inFlight = new Set<{ ticksLeft: number; fail(error: Error): void }>();
+  readonly #clock: NodeJS.Timeout;
+  #driver: Driver | undefined;
+  #closed = false;
+
+  constructor(connection: Connection, onQuery: (query: string, seconds: number) => void) {
+    this.#connection = connection;
+    this.#onQuery = onQuery;
+    // Deadlines count ticks, not time, so that a pause of this process is not blamed on Neo4j.
+    this.#clock = setInterval(() => {
+      for (const call of this.#inFlight)
+        if (--call.ticksLeft <= 0) call.fail(new Timeout('Neo4j did not answer in time'));
+    }, TICK_MS).unref();
+  }
+
+  /** Runs one query in its own transaction. The bookmarks name the last commit that it could have seen any part of. */
+  async run(query: string, parameters: object, options: RunOptions): Promise<{ rows: Row[]; bookmarks: Bookmarks }> {
+    const session = this.#session(options.on, options.bookmarks);
+    try {
+      const result = session.run(queryText(query), parameters, { timeout: options.timeoutMs });
+      const rows = await this.#within(options.timeoutMs, query, rowsOf(result));
+      return { rows, bookmarks: session.lastBookmarks() };
+    } finally {
+      session.close().catch(ignore);
+    }
+  }
+
+  /** Starts a transaction that Neo4j itself ends after `leaseMs`, so a frozen sidecar cannot keep the lock. */
+  begin(leaseMs: number): Transaction {
+    const session = this.#session('leader');
+    const transaction = session.beginTransaction({ timeout: Math.ceil(leaseMs) });
+    const timeoutMs = leaseMs + SERVER_TIMEOUT_LAG_MS;
+    return {
+      run: async (query, parameters = {}) =>
+        this.#within(timeoutMs, query, rowsOf(transaction.run(queryText(query), parameters))),
+      commit: async () => {
+        await this.#within(leaseMs, 'commit', transaction.commit());
+        return session.lastBookmarks();
+      },
+      close: () => void session.close().catch(ignore),
+    };
+  }
+
+  /** Fails every call in flight and drops every connection, since those of a server that hung may stay dead. */
+  disconnect(cause: Error): void {
+    for (const call of this.#inFlight) call.fail(cause);
+    this.#driver?.close().catch(ignore);
+    this.#driver = undefined;
+  }
+
+  close(): void {
+    this.#closed = true;
+    clearInterval(this.#clock);
+    this.disconnect(new Error('the sidecar is stopping'));
+  }
+
+  #session(on: RunOptions['on'], bookmarks: Bookmarks = []): Session {
+    if (this.#closed) throw new Error('the sidecar is stopping');
+    const { uri, username, password, database } = this.#connection;
+    this.#driver ??= neo4j.driver(uri, neo4j.auth.basic(username, password), {
+      disableLosslessIntegers: true,
+      telemetryDisabled: true,
+      notificationFilter: { minimumSeverityLevel: 'OFF' },
+      fetchSize: -1,
+      connectionTimeout: 5000,
+      connectionAcquisitionTimeout: 10_000,
+      // Firewalls and load balancers drop idle connections without telling either end.
+      maxConnectionLifetime: 180_000,
+    });
+    return this.#driver.session({
+      database,
+      defaultAccessMode: on === 'leader' ? 'WRITE' : 'READ',
+      bookmarks: [...bookmarks],
+    });
+  }
+
+  #within<Value>(timeoutMs: number, query: string, work: Promise<Value>): Promise<Value> {
+    const started = performance.now();
+    return new Promise((resolve, reject) => {
+      const finish = (): void => {
+        if (this.#inFlight.delete(call)) this.#onQuery(query, (performance.now() - started) / 1000);
+      };
+      const call = {
+        ticksLeft: timeoutMs / TICK_MS,
+        fail: (error: Error): void => {
+          finish();
+          reject(error);
+        },
+      };
+      this.#inFlight.add(call);
+      work.then((value) => {
+        finish();
+        resolve(value);
+      }, call.fail);
+    });
+  }
+}
+
+function rowsOf(result: Result): Promise<Row[]> {
+  const rows: Row[] = [];
+  return new Promise((resolve, reject) => {
+    result.subscribe({
+      onNext: (record) => rows.push(record.keys.map((_, column) => record.get(column))),
+      onCompleted: () => resolve(rows),
+      onError: reject,
+    });
+  });
+}
+
+function ignore(): void {}
+
+/** Neo4j's own code for an error, such as `Neo.ClientError.Cluster.NotALeader`, or the driver's. */
+export function codeOf(error: unknown): string {
+  return String((error as { code?: unknown } | undefined)?.code ?? '');
+}

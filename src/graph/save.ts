@@ -1,0 +1,89 @@
+import { type Change, type Delta, ENDS, isLinkDelta, type LinkDelta } from '../model/change.ts';
+import type { Grant, Membership } from '../model/facts.ts';
+import type { Row, Transaction } from './database.ts';
+import { encodeGrants, encodeMembership, encodeRecord } from './encoding.ts';
+
+const PLURAL: Record<Delta[0], string> = {
+  principal: 'principals',
+  resource: 'resources',
+  token: 'tokens',
+  class: 'classes',
+  context: 'contexts',
+  membership: 'memberships',
+  grant: 'grants',
+  parent: 'parents',
+};
+
+const NODES = ['principals', 'resources', 'tokens', 'classes', 'contexts'];
+const LINKS = ['memberships', 'grants', 'parents'];
+
+/** A link needs both of its ends, and a changed link is deleted and made again. */
+const ORDER = [
+  ...NODES.map((nodes) => `put-${nodes}`),
+  ...LINKS.flatMap((links) => [`delete-${links}`, `put-${links}`]),
+  ...NODES.map((nodes) => `delete-${nodes}`),
+];
+
+/** Applies the changes to the graph, with one statement for each kind of thing however many there are. */
+export async function saveDeltas(transaction: Transaction, changes: Change[]): Promise<void> {
+  const statements = new Map<string, Row[]>(ORDER.map((query) => [query, []]));
+  for (const delta of combined(changes)) {
+    const add = (verb: 'put' | 'delete', row: Row): void => {
+      statements.get(`${verb}-${PLURAL[delta[0]]}`)?.push(row);
+    };
+    if (!isLinkDelta(delta)) {
+      const [kind, ref, before, after] = delta;
+      if (after !== null) add('put', [ref, ...encodeRecord(kind, after)]);
+      else if (before !== null) add('delete', [ref]);
+      continue;
+    }
+    const [kind, from, to, before, after, fromCount, toCount] = delta;
+    if (kind === 'class' || kind === 'context') {
+      if (after !== null) add('put', [to, JSON.stringify(after)]);
+      else if (before !== null) add('delete', [to]);
+      continue;
+    }
+    const ends = [from, to, BigInt(fromCount), BigInt(toCount)];
+    if (before !== null) add('delete', ends);
+    if (after !== null) add('put', [...ends, ...propertiesOf(delta)]);
+  }
+
+  await Promise.all(
+    Array.from(statements, async ([query, rows]) => {
+      if (rows.length === 0) return;
+      const [result] = await transaction.run(query, { rows });
+      // The log would otherwise tell other sidecars of something that the graph does not hold.
+      if (result?.[0] !== rows.length) throw new Error(`${query} wrote ${result?.[0]} of ${rows.length} rows`);
+    }),
+  );
+}
+
+function propertiesOf([kind, , , , after]: LinkDelta): Row {
+  if (kind === 'membership') return encodeMembership(after as Membership);
+  return kind === 'grant' ? [encodeGrants(after as Grant[])] : [];
+}
+
+/** The deltas of changes that share a commit, as those of one: each thing's first state, last state and last counts. */
+function combined(changes: Change[]): Iterable<Delta> {
+  if (changes.length === 1) return (changes[0] as Change).deltas;
+  const net = new Map<string, Delta>();
+  const counts = new Map<string, number>();
+  for (const delta of changes.flatMap((change) => change.deltas)) {
+    if (isLinkDelta(delta)) {
+      const [kind, from, to, , after, fromCount, toCount] = delta;
+      const key = `${kind}\n${from}\n${to}`;
+      net.set(key, [kind, from, to, (net.get(key) ?? delta)[3], after, fromCount, toCount]);
+      counts.set(`${ENDS[kind].from} ${from}`, fromCount).set(`${ENDS[kind].to} ${to}`, toCount);
+    } else {
+      const [kind, ref, , after] = delta;
+      const key = `${kind}\n${ref}`;
+      net.set(key, [kind, ref, (net.get(key) ?? delta)[2], after]);
+    }
+  }
+  for (const delta of net.values()) {
+    if (!isLinkDelta(delta)) continue;
+    delta[5] = counts.get(`${ENDS[delta[0]].from} ${delta[1]}`) as number;
+    delta[6] = counts.get(`${ENDS[delta[0]].to} ${delta[2]}`) as number;
+  }
+  return net.values();
+}

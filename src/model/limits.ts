@@ -1,0 +1,42 @@
+const MIB = 1024 * 1024;
+
+/** Every bound on time and size that is not part of a request's schema. docs/consistency.md lists them. */
+export const LIMITS = {
+  /** Between two polls of the change log. */
+  pollMs: 100,
+  /** For a check or a poll. It is under 2 s so that the 503 has arrived by then. */
+  deadlineMs: 1800,
+  /** For one query of a list, while polls show that Neo4j is alive. */
+  loadMs: 30_000,
+  /** A sidecar that is further behind than either of these empties its cache instead of catching up. */
+  catchUpChanges: 2000,
+  catchUpDeltas: 50_000,
+  /** Deltas kept in memory for reads that began before them. Older reads start again. */
+  historyDeltas: 100_000,
+  /** Questions that wait for Neo4j. */
+  waitingQuestions: 4096,
+  /** Lists, large batches and exports: those that run, and those that wait their turn. */
+  runningLists: 4,
+  waitingLists: 512,
+  /** How long a small write may hold the lock, and how much longer for each thing that it changes. */
+  leaseMs: 4000,
+  leaseMsPerDelta: 0.5,
+  /** How long a write keeps trying for the lock. */
+  lockWaitMs: 30_000,
+  waitingWrites: 1024,
+  waitingOperations: 100_000,
+  /** Records and links that one write may change, cascades included. */
+  deltasPerWrite: 1_000_000,
+  /** A page of `/changes` ends early once it holds this many characters. */
+  changesPageSize: 8 * MIB,
+  largeBodyBytes: 16 * MIB,
+  bodyBytes: MIB,
+  /** All request bodies in memory at once. */
+  bodyBytesInFlight: 34 * MIB,
+  bodyDepth: 32,
+  bodyValues: 250_000,
+  headersMs: 5000,
+  requestMs: 10_000,
+  /** How long shutdown waits for requests in flight. */
+  drainMs: 20_000,
+} as const;
