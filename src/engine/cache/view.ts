@@ -1,0 +1,147 @@
+import { TABLE_OF, type Table } from '../../graph/entries.ts';
+import type { Derived, Facts, Links, RecordKind, Records, Side, Sides } from '../../model/facts.ts';
+import { Overlay } from '../../model/overlay.ts';
+import type { Cache } from './cache.ts';
+import { type Edit, Entry, keyOf } from './entry.ts';
+
+interface Contents {
+  readonly record: unknown;
+  readonly links: Links<unknown>;
+}
+
+/** The entries that a waiting read keeps, so that a full cache cannot take one back while another loads. */
+export interface Kept {
+  readonly used: Map<string, Entry>;
+  readonly loaded: ReadonlyMap<string, Entry>[];
+}
+
+/** One bit for each table, to note cheaply which ones a question read. */
+export const BIT_OF: Readonly<Record<Table, number>> = {
+  groups: 1,
+  grants: 2,
+  members: 4,
+  holdings: 8,
+  children: 16,
+  token: 32,
+  classes: 64,
+  contexts: 64,
+};
+
+const ABSENT: Contents = new Entry('');
+
+/** Anything smaller is quicker to compute again than to keep. */
+const MIN_MEMO_SIZE = 200;
+
+/**
+ * The cache as `Facts`, for one synchronous pass. If the cache has moved past the view's revision, the view undoes
+ * the newer edits as it reads, so a slow read sees one state however many writes land meanwhile.
+ */
+export class View implements Facts {
+  readonly now: number;
+  /** What was read but not loaded. Unless this is undefined, the outcome of the pass means nothing. */
+  missed: Map<string, readonly [Table, string]> | undefined;
+  tablesRead = 0;
+  tablesMissed = 0;
+
+  readonly #cache: Cache;
+  readonly #revision: number;
+  readonly #kept: Kept | undefined;
+  #rewound: Map<string, Contents> | undefined;
+  /** What the value now being derived has read, and when that expires. */
+  #deriving: { keys: string[]; until: number } | undefined;
+
+  constructor(cache: Cache, revision: number, now: number, kept?: Kept) {
+    this.#cache = cache;
+    this.#revision = revision;
+    this.now = now;
+    this.#kept = kept;
+  }
+
+  record<Kind extends RecordKind>(kind: Kind, ref: string): Records[Kind] | undefined {
+    return this.#read(TABLE_OF[kind], ref).record as Records[Kind] | undefined;
+  }
+
+  links<S extends Side>(side: S, ref: string): Links<Sides[S]> {
+    return this.#read(side, ref).links as Links<Sides[S]>;
+  }
+
+  derive<Value>(key: string, compute: () => Derived<Value>): Value {
+    const outer = this.#deriving;
+    const memo = this.#cache.memo(key);
+    if (memo !== undefined && memo.revision <= this.#revision && memo.from <= this.now && this.now < memo.until) {
+      dependOn(outer, memo.keys, memo.until);
+      return memo.value as Value;
+    }
+
+    const inner = { keys: [] as string[], until: Number.POSITIVE_INFINITY };
+    this.#deriving = inner;
+    let derived: Derived<Value>;
+    try {
+      derived = compute();
+    } finally {
+      this.#deriving = outer;
+    }
+    const { value, size } = derived;
+    const until = Math.min(inner.until, derived.until ?? inner.until);
+    dependOn(outer, inner.keys, until);
+
+    if (size >= MIN_MEMO_SIZE && this.missed === undefined && !inner.keys.some((read) => this.#isOvertaken(read))) {
+      const keys = new Set(inner.keys);
+      // The strings may outlive the entries that they came from, so they count in full.
+      let bytes = size * 64;
+      for (const read of keys) bytes += 56 + read.length;
+      this.#cache.remember(key, { value, bytes, keys, revision: this.#revision, from: this.now, until });
+    }
+    return value;
+  }
+
+  #isOvertaken(key: string): boolean {
+    return this.#revision !== this.#cache.revision && this.#cache.history.since(this.#revision, key).length > 0;
+  }
+
+  #read(table: Table, ref: string): Contents {
+    const key = keyOf(table, ref);
+    this.#deriving?.keys.push(key);
+    this.tablesRead |= BIT_OF[table];
+    const entry = this.#kept === undefined ? this.#cache.entry(key) : keep(this.#kept, this.#cache, key);
+    if (entry === undefined) {
+      this.missed ??= new Map();
+      this.missed.set(key, [table, ref]);
+      this.tablesMissed |= BIT_OF[table];
+      return ABSENT;
+    }
+    if (this.#revision === this.#cache.revision) return entry;
+    this.#rewound ??= new Map();
+    const contents = this.#rewound.get(key) ?? rewind(entry, this.#cache.history.since(this.#revision, key));
+    if (contents !== entry) this.#rewound.set(key, contents);
+    return contents;
+  }
+}
+
+function dependOn(outer: { keys: string[]; until: number } | undefined, keys: Iterable<string>, until: number): void {
+  if (outer === undefined) return;
+  for (const key of keys) outer.keys.push(key);
+  outer.until = Math.min(outer.until, until);
+}
+
+function keep({ used, loaded }: Kept, cache: Cache, key: string): Entry | undefined {
+  let entry = used.get(key);
+  if (entry !== undefined) return entry;
+  entry = cache.entry(key) ?? loaded.find((entries) => entries.has(key))?.get(key);
+  if (entry !== undefined) used.set(key, entry);
+  return entry;
+}
+
+/** The entry before the edits. It may show all, some or none of them: a kept entry may have left the cache. */
+function rewind(entry: Entry, edits: readonly Edit[]): Contents {
+  if (edits.length === 0) return entry;
+  let record: unknown = entry.record;
+  const earlier = new Map<string, unknown>();
+  for (const { link, before } of edits.toReversed()) {
+    if (link === undefined) record = before;
+    else earlier.set(link, before);
+  }
+  let size = entry.links.size;
+  for (const [link, before] of earlier) size += Number(before !== undefined) - Number(entry.links.has(link));
+  return { record, links: new Overlay(entry.links, earlier, size) };
+}

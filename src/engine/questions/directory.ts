@@ -1,0 +1,148 @@
+import { CATALOG, type Facts, othersOf } from '../../model/facts.ts';
+import { idOf, kindOf, type PrincipalKind, sorted } from '../../model/reference.ts';
+import type {
+  AccountItem,
+  ClassItem,
+  ContextItem,
+  GroupItem,
+  Me,
+  ResourceItem,
+  TokenItem,
+} from '../../model/schemas/answers.ts';
+import type { CollectionQuery, TokensQuery } from '../../model/schemas/questions.ts';
+import { formatTime } from '../../model/time.ts';
+import type { Rights } from '../rights.ts';
+import { expiryOf, matches, memberItem, principalItem, resourceItem } from './items.ts';
+import { resourceCandidates } from './list-resources.ts';
+import { fromList, fromScan, fromSearch, type Items, page, union } from './paging.ts';
+import type { Question } from './question.ts';
+import { anyCaller, mayListTokens, maySeeResource, notFound } from './rules.ts';
+
+// Things by name, and all things of a kind: what the REST routes read.
+
+export interface Collection<Item> {
+  one: Question<{ key: string }, { item: Item }>;
+  all: Question<CollectionQuery, Items<Item>>;
+}
+
+function found<Item>(key: string, item: Item | undefined): { item: Item } {
+  if (item === undefined) throw notFound(key);
+  return { item };
+}
+
+export function catalogItem(
+  facts: Facts,
+  side: 'classes' | 'contexts',
+  name: string,
+): ClassItem | ContextItem | undefined {
+  const definition = facts.links(side, CATALOG).get(name);
+  return definition && { name, ...definition };
+}
+
+export function catalog(side: 'classes' | 'contexts'): Collection<ClassItem | ContextItem> {
+  return {
+    one: { rule: anyCaller, answer: ({ facts }, { key }) => found(key, catalogItem(facts, side, key)) },
+    all: {
+      rule: anyCaller,
+      async gather(reading, query) {
+        const names = await reading.read(({ facts }) => sorted(othersOf(facts.links(side, CATALOG))));
+        return page(
+          reading,
+          side,
+          query,
+          fromList(names),
+          ({ facts }) =>
+            (name) =>
+              matches(query.search, name, undefined) ? catalogItem(facts, side, name) : undefined,
+        );
+      },
+    },
+  };
+}
+
+export function principals(kind: PrincipalKind): Collection<AccountItem & GroupItem> {
+  return {
+    one: {
+      rule: anyCaller,
+      answer: ({ facts }, { key }) => found(`${kind}:${key}`, principalItem(facts, `${kind}:${key}`)),
+    },
+    all: {
+      rule: anyCaller,
+      gather: (reading, query) =>
+        page(
+          reading,
+          kind,
+          query,
+          fromScan(reading, { of: 'principal', kind, search: query.search }),
+          ({ facts }) =>
+            (ref) => {
+              const item = principalItem(facts, ref);
+              return item && kindOf(ref) === kind && matches(query.search, item.id, item.name) ? item : undefined;
+            },
+        ),
+    },
+  };
+}
+
+function describedResource(rights: Rights, resource: string): ResourceItem | undefined {
+  const record = rights.facts.record('resource', resource);
+  return record && { ...resourceItem(rights, resource, record), description: record.description };
+}
+
+export const resources: Collection<ResourceItem> = {
+  one: {
+    rule: (rights, { key }) => maySeeResource(rights, { resource: key }),
+    answer: (rights, { key }) => found(key, describedResource(rights, key)),
+  },
+  all: {
+    rule: anyCaller,
+    async gather(reading, query) {
+      const { search } = query;
+      const { whole, partial, held } = await reading.read((rights) => {
+        const { facts, subject } = rights;
+        const contexts = rights.contexts().sort();
+        const whole = contexts.filter((context) => rights.seesAllOf(context));
+        const partial = contexts.filter((context) => !whole.includes(context) && rights.reaches(context));
+        const held =
+          subject === undefined || partial.length === 0 ? [] : resourceCandidates(facts, partial, { subject });
+        return { whole, partial, held };
+      });
+      const own = fromSearch(reading, held, { of: 'resource', contexts: partial, search });
+      const source =
+        whole.length === 0 ? own : union(own, fromScan(reading, { of: 'resource', contexts: whole, search }));
+      return page(reading, 'resources', query, source, (rights) => (resource) => {
+        const item = describedResource(rights, resource);
+        return item && rights.sees(resource) && matches(search, idOf(resource), item.name) ? item : undefined;
+      });
+    },
+  },
+};
+
+export const me: Question<object, Omit<Me, 'revision'>> = {
+  rule: anyCaller,
+  answer(rights) {
+    const { facts, subject, administrator } = rights;
+    if (subject === undefined) return { subject: null, administrator, memberships: [] };
+    const groups = facts.links('groups', subject);
+    const memberships = (rights.reachesGroups() ? sorted(othersOf(groups)) : []).flatMap((group) => {
+      const membership = groups.get(group);
+      const name = facts.record('principal', group)?.name;
+      return membership === undefined ? [] : { ...memberItem(group, subject, membership), name };
+    });
+    return { subject, name: facts.record('principal', subject)?.name, administrator, memberships };
+  },
+};
+
+export const tokens: Question<TokensQuery, Items<TokenItem>> = {
+  rule: mayListTokens,
+  async gather(reading, query) {
+    const subject = await reading.read((rights) => (rights.administrator ? query.subject : rights.subject));
+    return page(reading, 'tokens', query, fromScan(reading, { of: 'token', subject }), ({ facts }) => (id) => {
+      const token = facts.record('token', id);
+      if (token === undefined || (subject !== undefined && token.subject !== subject)) return;
+      if (!matches(query.search, `${id}\n${token.subject}`, token.name)) return;
+      const createdAt = formatTime(token.createdAt);
+      return { id, subject: token.subject, name: token.name, createdAt, expiresAt: expiryOf(token) };
+    });
+  },
+};

@@ -1,0 +1,75 @@
+import { type Facts, othersOf } from '../../model/facts.ts';
+import { idOf } from '../../model/reference.ts';
+import type { GrantItem, MemberItem } from '../../model/schemas/answers.ts';
+import type { CollectionQuery } from '../../model/schemas/questions.ts';
+import { grantItem, matches, memberItem } from './items.ts';
+import { candidates, fromList, type Items, page } from './paging.ts';
+import type { Question, Reading } from './question.ts';
+import { maySeeGrants, maySeeGroup } from './rules.ts';
+
+// The stored links of one group or resource, expired ones and invitations included.
+
+export const groupMembers: Question<CollectionQuery & { group: string }, Items<MemberItem>> = {
+  rule: maySeeGroup,
+  async gather(reading, query) {
+    const { group, search } = query;
+    const members = await reading.read(({ facts }) =>
+      candidates(facts, `members-of ${group}`, () => othersOf(facts.links('members', group))),
+    );
+    return page(reading, 'members', query, fromList(members), ({ facts }) => (member) => {
+      const membership = facts.links('groups', member).get(group);
+      const name = facts.record('principal', member)?.name;
+      if (membership === undefined || !matches(search, idOf(member), name)) return;
+      return { ...memberItem(group, member, membership), name };
+    });
+  },
+};
+
+export const groupGrants: Question<CollectionQuery & { group: string }, Items<GrantItem>> = {
+  rule: maySeeGroup,
+  async gather(reading, query) {
+    const { group, search } = query;
+    const keys = await grantKeys(reading, 'holdings', group);
+    return page(reading, 'group-grants', query, fromList(keys), (rights) => (key) => {
+      const [resource, right] = key.split('\n') as [string, string];
+      const name = rights.facts.record('resource', resource)?.name;
+      // A grant that has expired shows its members nothing.
+      if (!rights.sees(resource) || !matches(search, idOf(resource), name)) return;
+      return namedGrant(rights.facts, group, resource, right, name);
+    });
+  },
+};
+
+export const resourceGrants: Question<CollectionQuery & { resource: string }, Items<GrantItem>> = {
+  rule: maySeeGrants,
+  async gather(reading, query) {
+    const { resource, search } = query;
+    const keys = await grantKeys(reading, 'grants', resource);
+    return page(reading, 'resource-grants', query, fromList(keys), ({ facts }) => (key) => {
+      const [subject, right] = key.split('\n') as [string, string];
+      const name = facts.record('principal', subject)?.name;
+      return matches(search, idOf(subject), name) ? namedGrant(facts, subject, resource, right, name) : undefined;
+    });
+  },
+};
+
+/** `OTHER END\nRIGHT` for each grant. No reference has a line break, and it sorts before all that one may have. */
+function grantKeys(reading: Reading, side: 'grants' | 'holdings', ref: string): Promise<string[]> {
+  return reading.read(({ facts }) =>
+    candidates(facts, `${side}-of ${ref}`, () =>
+      [...facts.links(side, ref)].flatMap(([other, grants]) => grants.map(({ right }) => `${other}\n${right}`)),
+    ),
+  );
+}
+
+function namedGrant(
+  facts: Facts,
+  subject: string,
+  resource: string,
+  right: string,
+  name?: string,
+): GrantItem | undefined {
+  const grants = facts.links('grants', resource).get(subject);
+  const grant = grants?.find((each) => each.right === right);
+  return grant && { ...grantItem(subject, resource, grant), name };
+}

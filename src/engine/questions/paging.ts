@@ -1,0 +1,133 @@
+import { setImmediate as yieldTurn } from 'node:timers/promises';
+import type { Scan } from '../../graph/scans.ts';
+import { decodeCursor, encodeCursor } from '../../model/cursor.ts';
+import type { Facts } from '../../model/facts.ts';
+import { byCodePoint, sorted } from '../../model/reference.ts';
+import { DEFAULT_LIMIT } from '../../model/schemas/fields.ts';
+import type { Rights } from '../rights.ts';
+import type { Stretch } from '../snapshot.ts';
+import type { Reading } from './question.ts';
+
+// Every list is made the same way. A source names candidates in order, and may name too many but never too few.
+// Each candidate is then judged by the rule, a page at a time, so a list cannot disagree with /check.
+
+export type Source = (after: string, count: number) => Stretch | Promise<Stretch>;
+
+/** Turns candidates into items, or `undefined` for those that do not belong. It is made anew for each step. */
+export type Judge<Item> = (rights: Rights) => (candidate: string) => Item | undefined;
+
+export interface Items<Item> {
+  items: Item[];
+  cursor: string | null;
+}
+
+export interface PageRequest {
+  limit?: number;
+  cursor?: string | null;
+}
+
+/** How many candidates are judged before checks get a turn. */
+const MAX_STEP = 2500;
+
+/** What a cursor belongs to: the list and its filters, but not the page. */
+export function listName(list: string, request: object): string {
+  const { limit: _, cursor: __, atLeast: ___, ...filters } = request as Record<string, unknown>;
+  return JSON.stringify([list, Object.entries(filters).sort(([a], [b]) => byCodePoint(a, b))]);
+}
+
+export async function page<Item>(
+  reading: Reading,
+  list: string,
+  request: PageRequest,
+  source: Source,
+  judge: Judge<Item>,
+): Promise<Items<Item>> {
+  const name = listName(list, request);
+  const limit = request.limit ?? DEFAULT_LIMIT;
+  const items: Item[] = [];
+  let last = '';
+  // One item more than the page is looked for, so that the last page is known to be the last.
+  for await (const step of walk(reading, source, judge, decodeCursor(name, request.cursor), limit + 1)) {
+    for (const [candidate, item] of step) {
+      if (items.length === limit) return { items, cursor: encodeCursor(name, last) };
+      items.push(item);
+      last = candidate;
+    }
+  }
+  return { items, cursor: null };
+}
+
+/** The items after a candidate, in steps that grow from `count`. */
+export async function* walk<Item>(
+  reading: Reading,
+  source: Source,
+  judge: Judge<Item>,
+  after = '',
+  count = MAX_STEP,
+): AsyncIterable<[candidate: string, item: Item][]> {
+  for (let size = count, from = after; ; size *= 2) {
+    size = Math.min(size, MAX_STEP);
+    const { refs, more } = await source(from, size);
+    yield await reading.read((rights) => {
+      const itemOf = judge(rights);
+      const step: [string, Item][] = [];
+      for (const candidate of refs) {
+        const item = itemOf(candidate);
+        if (item !== undefined) step.push([candidate, item]);
+      }
+      return step;
+    });
+    if (!more) return;
+    from = refs.at(-1) as string;
+    await yieldTurn();
+  }
+}
+
+/** Sorts the candidates that `find` gives, once for all the pages of a list. */
+export function candidates(facts: Facts, key: string, find: () => Iterable<string>): string[] {
+  return facts.derive(key, () => {
+    const refs = sorted(find());
+    return { value: refs, size: refs.length };
+  });
+}
+
+export function fromList(refs: readonly string[]): Source {
+  return (after, count) => {
+    const start = indexAfter(refs, after);
+    return { refs: refs.slice(start, start + count), more: start + count < refs.length };
+  };
+}
+
+export function fromScan(reading: Reading, scan: Scan): Source {
+  return (after, count) => reading.scan(scan, after, count);
+}
+
+/** For a search among many candidates: Neo4j finds a few names sooner than the cache loads them all. */
+export function fromSearch(reading: Reading, refs: readonly string[], scan: Scan & { search?: string }): Source {
+  if (!scan.search || refs.length <= 4 * MAX_STEP) return fromList(refs);
+  return async (after) => {
+    const found = await reading.scan(scan, after, MAX_STEP);
+    const last = found.refs.at(-1);
+    return { ...found, refs: found.refs.filter((ref) => ref === last || refs[indexAfter(refs, ref) - 1] === ref) };
+  };
+}
+
+export function union(first: Source, second: Source): Source {
+  return async (after, count) => {
+    const stretches = [await first(after, count), await second(after, count)];
+    // Beyond the end of an unfinished stretch, that source may have more to say.
+    const [end] = sorted(stretches.flatMap(({ refs, more }) => (more ? refs.slice(-1) : [])));
+    const refs = sorted(new Set(stretches.flatMap((stretch) => stretch.refs)));
+    return end === undefined ? { refs, more: false } : { refs: refs.slice(0, indexAfter(refs, end)), more: true };
+  };
+}
+
+function indexAfter(refs: readonly string[], after: string): number {
+  let [low, high] = [0, refs.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (byCodePoint(refs[middle] as string, after) <= 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

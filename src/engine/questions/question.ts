@@ -1,0 +1,29 @@
+import type { Row } from '../../graph/database.ts';
+import type { Scan } from '../../graph/scans.ts';
+import type { Decision } from '../../model/schemas/answers.ts';
+import type { Check } from '../../model/schemas/questions.ts';
+import type { Rights } from '../rights.ts';
+import type { Stretch } from '../snapshot.ts';
+
+/** A long read at one revision. */
+export interface Reading {
+  readonly revision: number;
+  /** The reader may be run several times, so it must change nothing. */
+  read<Value>(reader: (rights: Rights) => Value): Promise<Value>;
+  scan(scan: Scan, after: string, count: number): Promise<Stretch>;
+  query(query: string, parameters: object): Promise<Row[]>;
+}
+
+/**
+ * Something that can be asked. The engine runs its rule first, at the same revision, so nothing can be read without
+ * one. A short question has `answer`; a long one has `gather`, and works in steps between which checks are served.
+ */
+export type Question<Request, Answer extends object> = {
+  /** Throws unless the request makes sense and may be made. */
+  rule(rights: Rights, request: Request): void;
+  /** The decisions in an answer, for the metrics and the decision log. */
+  decisions?(request: Request, answer: Answer): Iterable<[Check, Decision]>;
+} & (
+  | { answer(rights: Rights, request: Request): Answer }
+  | { gather(reading: Reading, request: Request): Promise<Answer> }
+);

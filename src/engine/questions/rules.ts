@@ -1,0 +1,83 @@
+import { requireAction, requireContext, requireType } from '../../model/classes.ts';
+import { quote, Refusal } from '../../model/errors.ts';
+import { contextOf } from '../../model/reference.ts';
+import { forbidden, type Rights } from '../rights.ts';
+
+// Who may ask what. The rules for writes are in ../write/rules.ts.
+
+export function anyCaller(): void {}
+
+export function auditor(rights: Rights): void {
+  rights.require('audit', 'read the change log or export the policy');
+}
+
+/** Without a subject, the question is about everybody. */
+export function mayAsk(
+  rights: Rights,
+  { subject, action, resource }: { subject?: string; action?: string; resource: string },
+): void {
+  const type = requireType(rights.facts, resource);
+  if (action !== undefined) requireAction(type, action);
+  requireAskable(rights, subject, contextOf(resource));
+}
+
+function isAskable(rights: Rights, subject: string | undefined, context: string): boolean {
+  return (
+    rights.mayAskAbout(context) || (subject !== undefined && subject === rights.subject && rights.reaches(context))
+  );
+}
+
+function requireAskable(rights: Rights, subject: string | undefined, context: string): void {
+  if (isAskable(rights, subject, context)) return;
+  rights.requireReach(context);
+  throw forbidden(`${rights.name} needs ask on system, or to manage ${context}, to ask about others`);
+}
+
+/** The contexts that a list of a subject's resources covers. */
+export function askableContexts(rights: Rights, { subject, context }: { subject: string; context?: string }): string[] {
+  if (context !== undefined) {
+    requireContext(rights.facts, context, '/context');
+    requireAskable(rights, subject, context);
+    return [context];
+  }
+  const contexts = rights.contexts().filter((name) => isAskable(rights, subject, name));
+  if (contexts.length === 0 && subject !== rights.subject) rights.require('ask', 'ask about others');
+  return contexts.sort();
+}
+
+export function mayListGroups(rights: Rights, { subject }: { subject: string }): void {
+  rights.requireGroups();
+  if (subject === rights.subject || rights.contexts().some((context) => rights.manages(context))) return;
+  rights.require('ask', 'list the groups of others');
+}
+
+export function maySeeResource(rights: Rights, { resource }: { resource: string }): void {
+  requireType(rights.facts, resource);
+  if (!rights.sees(resource) || rights.facts.record('resource', resource) === undefined) throw notFound(resource);
+}
+
+export function maySeeGrants(rights: Rights, { resource }: { resource: string }): void {
+  maySeeResource(rights, { resource });
+  if (rights.seesGrantsOn(resource)) return;
+  const { share } = requireType(rights.facts, resource).requires;
+  const needed = share === undefined ? 'audit on system' : `${share} on it, or audit on system,`;
+  throw forbidden(`${rights.name} needs ${needed} to see the grants on ${resource}`);
+}
+
+export function maySeeGroup(rights: Rights, { group }: { group: string }): void {
+  rights.requireGroups();
+  if (rights.facts.record('principal', group) === undefined) throw notFound(group);
+  if (rights.may('audit') || rights.access().reach.has(group)) return;
+  throw forbidden(`${rights.name} needs to be a member of ${group}, or audit on system, to see inside it`);
+}
+
+export function mayListTokens(rights: Rights, { subject }: { subject?: string }): void {
+  if (rights.through !== undefined) throw forbidden("a service cannot reach its actor's tokens");
+  if (!rights.administrator && subject !== undefined && subject !== rights.subject) {
+    throw forbidden('only an administrator may list the tokens of others');
+  }
+}
+
+export function notFound(what: string): Refusal {
+  return new Refusal('not_found', `${quote(what)} was not found`);
+}

@@ -1,0 +1,137 @@
+import { findContext, findType, type SystemAction } from '../model/classes.ts';
+import { Refusal } from '../model/errors.ts';
+import { CATALOG, type Facts, isActive, isExpired, othersOf } from '../model/facts.ts';
+import { ADMINS, contextOf, kindOf, SYSTEM } from '../model/reference.ts';
+import { Access } from '../model/rule.ts';
+import type { TokenDigest } from './tokens.ts';
+
+/** Who sent a request. Its token is checked again at the revision of each answer, and inside each write. */
+export interface Caller {
+  /** Undefined for the operator. */
+  readonly subject: string | undefined;
+  readonly token?: TokenDigest;
+  /** The user whose rights the request has instead. */
+  readonly actor?: string;
+}
+
+export const OPERATOR: Caller = { subject: undefined };
+
+/** The principal that a token names, if it is valid. */
+export function subjectOfToken(facts: Facts, { id, hash }: TokenDigest): string | undefined {
+  const token = facts.record('token', id);
+  return token?.hash === hash && !isExpired(token, facts.now) ? token.subject : undefined;
+}
+
+export function unauthenticated(): Refusal {
+  return new Refusal('unauthenticated', 'the token is unknown, expired or revoked, or its holder is disabled');
+}
+
+export function forbidden(detail: string): Refusal {
+  return new Refusal('forbidden', detail);
+}
+
+/** The standing of a request in one state of the policy. The rules are written in these terms. */
+export class Rights {
+  readonly facts: Facts;
+  /** The actor, or else the caller. Undefined for the operator. */
+  readonly subject: string | undefined;
+  /** The service through which the actor acts. It confines the request to what that service manages. */
+  readonly through: string | undefined;
+  readonly administrator: boolean;
+  #access: Access | undefined;
+
+  constructor(facts: Facts, { subject, token, actor }: Caller) {
+    this.facts = facts;
+    if (subject !== undefined) {
+      const valid = token === undefined || subjectOfToken(facts, token) === subject;
+      if (!isEnabled(facts, subject) || !valid) throw unauthenticated();
+    }
+    if (actor !== undefined) {
+      if (subject !== undefined && kindOf(subject) === 'service') this.through = subject;
+      else if (!isAdministrator(facts, subject)) {
+        throw forbidden('only the operator, an administrator or a service may send Grantgraph-Actor');
+      }
+      if (!isEnabled(facts, actor)) throw forbidden(`the actor ${actor} is not an enabled user`);
+    }
+    this.subject = actor ?? subject;
+    this.administrator = this.through === undefined && isAdministrator(facts, this.subject);
+  }
+
+  /** The subject as a message names it. */
+  get name(): string {
+    return this.subject ?? 'the operator';
+  }
+
+  /** What the subject holds, now or at a later instant, by the same rule that answers `/check`. */
+  access(at: number = this.facts.now): Access {
+    if (at !== this.facts.now) return new Access(this.facts, this.subject as string, at);
+    this.#access ??= new Access(this.facts, this.subject as string);
+    return this.#access;
+  }
+
+  reaches(context: string): boolean {
+    return this.through === undefined || findContext(this.facts, context)?.managedBy === this.through;
+  }
+
+  reachesGroups(): boolean {
+    return this.through === undefined || new Access(this.facts, this.through).holds('actForUsers', SYSTEM);
+  }
+
+  manages(context: string): boolean {
+    return this.subject !== undefined && findContext(this.facts, context)?.managedBy === this.subject;
+  }
+
+  holds(action: string | undefined, resource: string, at?: number): boolean {
+    return this.subject !== undefined && this.reaches(contextOf(resource)) && this.access(at).holds(action, resource);
+  }
+
+  /** Administrators have every action of `system` here, though they pass no check. */
+  may(action: SystemAction): boolean {
+    return this.administrator || this.holds(action, SYSTEM);
+  }
+
+  mayAskAbout(context: string): boolean {
+    return this.manages(context) || this.may('ask');
+  }
+
+  seesAllOf(context: string): boolean {
+    return this.mayAskAbout(context) || this.may('audit');
+  }
+
+  /** To anyone else, the resource must look like one that is not there. */
+  sees(resource: string): boolean {
+    const context = contextOf(resource);
+    return this.seesAllOf(context) || (this.reaches(context) && this.access().on(resource).size > 0);
+  }
+
+  seesGrantsOn(resource: string): boolean {
+    const share = findType(this.facts, resource)?.requires.share;
+    return this.manages(contextOf(resource)) || this.may('audit') || this.holds(share, resource);
+  }
+
+  contexts(): string[] {
+    return othersOf(this.facts.links('contexts', CATALOG));
+  }
+
+  requireReach(context: string): void {
+    if (!this.reaches(context)) throw forbidden(`${this.through} acts for users only in the contexts that it manages`);
+  }
+
+  requireGroups(): void {
+    if (!this.reachesGroups())
+      throw forbidden(`${this.through} needs actForUsers on system to act on groups for users`);
+  }
+
+  require(action: SystemAction, purpose: string): void {
+    if (!this.may(action)) throw forbidden(`${this.name} needs ${action} on system to ${purpose}`);
+  }
+}
+
+function isEnabled(facts: Facts, principal: string): boolean {
+  const record = facts.record('principal', principal);
+  return record !== undefined && !record.disabled;
+}
+
+function isAdministrator(facts: Facts, subject: string | undefined): boolean {
+  return subject === undefined || isActive(facts.links('groups', subject).get(ADMINS), facts.now);
+}

@@ -1,0 +1,82 @@
+import { quote, Refusal } from '../../model/errors.ts';
+import { type Facts, fieldOf, type Grant, type Token } from '../../model/facts.ts';
+import type { PrincipalKind } from '../../model/reference.ts';
+import type { LoggedOperation } from '../../model/schemas/answers.ts';
+import type { Operation } from '../../model/schemas/operations.ts';
+import { parseTime } from '../../model/time.ts';
+import type { Draft } from './draft.ts';
+
+/** The operations of `/write`, and the two behind `/tokens`. */
+export type Command =
+  Operation | { op: 'createToken'; id: string; token: Omit<Token, 'createdAt'> } | { op: 'deleteToken'; id: string };
+
+export type CommandOf<Op extends Command['op']> = Extract<Command, { op: Op }>;
+
+/** What an operation works on. */
+export interface Work {
+  readonly draft: Draft;
+  /** The principal who becomes the owner of what the operation makes. */
+  readonly creator: string | undefined;
+  /** Records something that followed from the operation, for the audit log. */
+  also(operation: LoggedOperation): void;
+}
+
+export const KIND_OF = {
+  putUser: 'user',
+  deleteUser: 'user',
+  putService: 'service',
+  deleteService: 'service',
+  putGroup: 'group',
+  deleteGroup: 'group',
+} as const satisfies Record<string, PrincipalKind>;
+
+export function principalOf({ op, id }: CommandOf<keyof typeof KIND_OF>): string {
+  return `${KIND_OF[op]}:${id}`;
+}
+
+/** The principals and the resources that an operation names. */
+export function namesIn(operation: Command | LoggedOperation): { principals: string[]; resources: string[] } {
+  const { subject, group, member, owner, managedBy, resource, parent, name } = operation as Record<string, unknown>;
+  const own = operation.op in KIND_OF ? principalOf(operation as CommandOf<'putUser'>) : undefined;
+  const root = operation.op === 'putContext' || operation.op === 'deleteContext' ? name : undefined;
+  return {
+    principals: [own, subject, group, member, owner, managedBy].filter((ref) => typeof ref === 'string'),
+    resources: [root, resource, parent].filter((ref) => typeof ref === 'string'),
+  };
+}
+
+/** The record after a put: an omitted field keeps its value, and `null` (or `disabled: false`) clears it. */
+export function updated<Stored extends object>(
+  stored: Stored | undefined,
+  fields: { [Key in keyof Stored]?: unknown },
+): Stored {
+  const record: Record<string, unknown> = { ...stored };
+  for (const [field, value] of Object.entries(fields)) {
+    if (value === null || value === false) delete record[field];
+    else if (value !== undefined) record[field] = value;
+  }
+  return record as Stored;
+}
+
+export function expiry({ expiresAt }: { expiresAt?: string }): { expiresAt?: number } {
+  return expiresAt === undefined ? {} : { expiresAt: parseTime(expiresAt) };
+}
+
+export function requireStored(facts: Facts, kind: 'principal' | 'resource', ref: string, pointer: string): void {
+  if (facts.record(kind, ref) === undefined) throw unknownReference(quote(ref), pointer);
+}
+
+export function unknownReference(what: string, pointer: string): Refusal {
+  return new Refusal('unknown_reference', `${what} does not exist; create it first`, pointer);
+}
+
+/** Removes every grant between a subject and a resource that is being deleted with one of them. */
+export function cascadeGrants(
+  { draft, also }: Work,
+  subject: string,
+  resource: string,
+  grants: readonly Grant[],
+): void {
+  draft.setLink('grant', subject, resource, undefined);
+  for (const { right } of grants) also({ op: 'deleteGrant', subject, resource, ...fieldOf(right), cause: 'cascade' });
+}

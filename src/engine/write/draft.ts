@@ -1,0 +1,196 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { UseSearch } from '../../graph/locked-reads.ts';
+import { type Delta, ENDS, type LinkKind } from '../../model/change.ts';
+import { Refusal } from '../../model/errors.ts';
+import type { Derived, Facts, Links, RecordKind, Records, Resource, Side, Sides, Token } from '../../model/facts.ts';
+import { LIMITS } from '../../model/limits.ts';
+import { Overlay } from '../../model/overlay.ts';
+import { Pairs, tableOf } from './pairs.ts';
+import { KINDS, type Stored } from './stored.ts';
+
+interface LinkValues {
+  membership: Sides['groups'];
+  grant: Sides['grants'];
+  parent: true;
+  class: Sides['classes'];
+  context: Sides['contexts'];
+}
+
+const LINK_KINDS = Object.keys(ENDS) as LinkKind[];
+const SIDES = Object.values(ENDS).flatMap((ends) => Object.values(ends));
+
+/**
+ * The stored graph with the operations so far applied to it, in memory. Rules and operations work on this alone,
+ * so a refused write has nothing to roll back in Neo4j, and several writes can share one commit.
+ */
+export class Draft implements Facts {
+  readonly now: number;
+  /** Rises with everything that is changed. */
+  edits = 0;
+
+  readonly #stored: Stored;
+  readonly #records = tableOf(KINDS, () => new Map<string, unknown>());
+  readonly #links = tableOf(SIDES, () => new Pairs<unknown>());
+  readonly #growth = tableOf(SIDES, () => new Map<string, number>());
+  /** By principal, the resources and tokens that were ever given to it here. */
+  readonly #claims = tableOf(['resource', 'token'], () => new Pairs<true>());
+  /** The resources that were changed here, or whose grants were. */
+  readonly #changedResources = new Set<string>();
+  #before = nothingBefore();
+
+  constructor(stored: Stored, now: number) {
+    this.#stored = stored;
+    this.now = now;
+  }
+
+  record<Kind extends RecordKind>(kind: Kind, ref: string): Records[Kind] | undefined {
+    const changed = this.#records[kind];
+    return (changed.has(ref) ? changed.get(ref) : this.#stored.record(kind, ref)?.record) as Records[Kind] | undefined;
+  }
+
+  links<S extends Side>(side: S, ref: string): Links<Sides[S]> {
+    const stored = this.#stored.links(side, ref);
+    const changed = this.#links[side].row(ref);
+    const links = changed ? new Overlay(stored, changed, stored.size + (this.#growth[side].get(ref) ?? 0)) : stored;
+    return links as Links<Sides[S]>;
+  }
+
+  derive<Value>(_key: string, compute: () => Derived<Value>): Value {
+    return compute().value;
+  }
+
+  link<Kind extends LinkKind>(kind: Kind, from: string, to: string): LinkValues[Kind] | undefined {
+    const side = ENDS[kind].from;
+    if (side === undefined) return (this.record('resource', from)?.parent === to || undefined) as LinkValues[Kind];
+    const changed = this.#links[side];
+    const value = changed.has(from, to) ? changed.get(from, to) : this.#stored.link(side, from, to);
+    return value as LinkValues[Kind] | undefined;
+  }
+
+  /** The resources that a principal owns, or its tokens. */
+  claims(principal: string, kind: 'resource' | 'token'): string[] {
+    const stored = this.#stored.claims(principal).flatMap((claim) => (claim[1] === kind ? claim[2] : []));
+    const all = new Set([...stored, ...(this.#claims[kind].row(principal)?.keys() ?? [])]);
+    return [...all].filter((ref) => claimantOf(this.record(kind, ref)) === principal);
+  }
+
+  /** Resources among which is one that the search describes, if any is. */
+  mayUse(search: Omit<UseSearch, 'limit'>): string[] {
+    const changed = [...this.#changedResources].filter((ref) => ref.startsWith(search.prefix));
+    // Of one more than were changed here, at least one is still as it was stored.
+    return [...this.#stored.uses({ ...search, limit: changed.length + 1 }), ...changed];
+  }
+
+  /** Sets a record, or with `undefined` deletes it. A resource's link to its parent follows. */
+  setRecord<Kind extends RecordKind>(kind: Kind, ref: string, record: Records[Kind] | undefined): void {
+    const before = this.record(kind, ref);
+    if (isSame(before, record)) return;
+    this.#count();
+    if (kind === 'resource') {
+      const [from, to] = [before, record].map((each) => (each as Resource | undefined)?.parent);
+      if (from !== to && from !== undefined) this.#changeLink('parent', ref, from, true, undefined);
+      if (from !== to && to !== undefined) this.#changeLink('parent', ref, to, undefined, true);
+      this.#changedResources.add(ref);
+    }
+    const claimant = claimantOf(record);
+    if (claimant !== undefined) this.#claims[kind as 'resource' | 'token'].set(claimant, ref, true);
+    if (!this.#before.records[kind].has(ref)) this.#before.records[kind].set(ref, before);
+    this.#records[kind].set(ref, record);
+  }
+
+  /** Sets a link, or with `undefined` deletes it. */
+  setLink<Kind extends Exclude<LinkKind, 'parent'>>(
+    kind: Kind,
+    from: string,
+    to: string,
+    value: LinkValues[Kind] | undefined,
+  ): void {
+    const before = this.link(kind, from, to);
+    if (isSame(before, value)) return;
+    if (kind === 'grant') this.#changedResources.add(to);
+    this.#changeLink(kind, from, to, before, value);
+  }
+
+  /** What differs from the state at the last `keep` or `discard`. */
+  deltas(): Delta[] {
+    const deltas: Delta[] = [];
+    for (const kind of KINDS) {
+      for (const [ref, before] of this.#before.records[kind]) {
+        const after = this.record(kind, ref);
+        if (!isSame(before, after)) deltas.push([kind, ref, before ?? null, after ?? null]);
+      }
+    }
+    for (const kind of LINK_KINDS) {
+      const size = (side: Side | undefined, ref: string): number => (side ? this.links(side, ref).size : 0);
+      for (const [from, to, before] of this.#before.links[kind]) {
+        const after = this.link(kind, from, to);
+        if (isSame(before, after)) continue;
+        deltas.push([
+          kind,
+          from,
+          to,
+          before ?? null,
+          after ?? null,
+          size(ENDS[kind].from, from),
+          size(ENDS[kind].to, to),
+        ]);
+      }
+    }
+    return deltas;
+  }
+
+  keep(): void {
+    this.#before = nothingBefore();
+  }
+
+  discard(): void {
+    for (const kind of LINK_KINDS) {
+      for (const [from, to, before] of this.#before.links[kind]) {
+        this.#putLink(kind, from, to, this.link(kind, from, to), before);
+      }
+    }
+    for (const kind of KINDS)
+      for (const [ref, before] of this.#before.records[kind]) this.#records[kind].set(ref, before);
+    this.keep();
+  }
+
+  #count(): void {
+    this.edits++;
+    if (++this.#before.edits <= LIMITS.deltasPerWrite) return;
+    throw new Refusal('too_large', `a write may change ${LIMITS.deltasPerWrite} records and links; delete in parts`);
+  }
+
+  #changeLink(kind: LinkKind, from: string, to: string, before: unknown, after: unknown): void {
+    if (kind !== 'parent') this.#count();
+    if (!this.#before.links[kind].has(from, to)) this.#before.links[kind].set(from, to, before);
+    this.#putLink(kind, from, to, before, after);
+  }
+
+  #putLink(kind: LinkKind, from: string, to: string, before: unknown, after: unknown): void {
+    const growth = Number(after !== undefined) - Number(before !== undefined);
+    const file = (side: Side | undefined, ref: string, other: string): void => {
+      if (side === undefined) return;
+      this.#links[side].set(ref, other, after);
+      this.#growth[side].set(ref, (this.#growth[side].get(ref) ?? 0) + growth);
+    };
+    file(ENDS[kind].from, from, to);
+    file(ENDS[kind].to, to, from);
+  }
+}
+
+/** What the current write has overwritten. */
+function nothingBefore(): {
+  records: Record<RecordKind, Map<string, unknown>>;
+  links: Record<LinkKind, Pairs<unknown>>;
+  edits: number;
+} {
+  return { records: tableOf(KINDS, () => new Map()), links: tableOf(LINK_KINDS, () => new Pairs()), edits: 0 };
+}
+
+function isSame(a: unknown, b: unknown): boolean {
+  return a === b || (a !== undefined && b !== undefined && isDeepStrictEqual(a, b));
+}
+
+function claimantOf(record: object | undefined): string | undefined {
+  return (record as Resource | undefined)?.owner ?? (record as Token | undefined)?.subject;
+}

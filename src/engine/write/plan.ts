@@ -1,0 +1,151 @@
+import { randomBytes } from 'node:crypto';
+import { type NewChange, serialized } from '../../graph/log.ts';
+import { revisionOf } from '../../model/change.ts';
+import { Refusal, under } from '../../model/errors.ts';
+import { CATALOG, type Facts } from '../../model/facts.ts';
+import { ADMINS, contextOf } from '../../model/reference.ts';
+import type { LoggedOperation } from '../../model/schemas/answers.ts';
+import { expiryOf } from '../questions/items.ts';
+import { type Caller, Rights } from '../rights.ts';
+import { deleteClass, deleteContext, putClass, putContext } from './catalog.ts';
+import { type Command, type CommandOf, namesIn, type Work } from './commands.ts';
+import { Draft } from './draft.ts';
+import {
+  acceptInvitation,
+  createToken,
+  deleteMember,
+  deletePrincipal,
+  deleteToken,
+  putAccount,
+  putGroup,
+  putMember,
+} from './principals.ts';
+import { checkGrant, checkResource, deleteGrant, deleteResource, putGrant, putResource } from './resources.ts';
+import { creatorOf, requireAllowed } from './rules.ts';
+import type { Stored } from './stored.ts';
+
+export interface Write {
+  readonly caller: Caller;
+  readonly commands: readonly Command[];
+  readonly dryRun?: boolean;
+  /** The name in the audit log, if not the caller's. */
+  readonly loggedAs?: string;
+  /** Asked under the lock. If true, the write changes nothing. */
+  unless?(facts: Facts, revision: number): boolean;
+}
+
+export type Outcome = { revision: number; changed: boolean } | Refusal;
+
+export interface Plan {
+  outcomes: Outcome[];
+  changes: NewChange[];
+}
+
+const APPLY: { [Op in Command['op']]: (work: Work, command: CommandOf<Op>) => void } = {
+  putClass,
+  deleteClass,
+  putContext,
+  deleteContext,
+  putUser: putAccount,
+  putService: putAccount,
+  putGroup,
+  deleteUser: deletePrincipal,
+  deleteService: deletePrincipal,
+  deleteGroup: deletePrincipal,
+  putMember,
+  acceptInvitation,
+  deleteMember,
+  putResource,
+  deleteResource,
+  putGrant,
+  deleteGrant,
+  createToken,
+  deleteToken,
+};
+
+/** Reads what the writes name, so that most of what they need is loaded in the same round trip as the lock. */
+export function anticipate(stored: Stored, writes: readonly Write[]): void {
+  stored.links('classes', CATALOG);
+  stored.links('contexts', CATALOG);
+  for (const { caller, commands } of writes) {
+    if (caller.token !== undefined) stored.record('token', caller.token.id);
+    for (const principal of [caller.subject, caller.actor]) {
+      if (principal !== undefined) stored.links('groups', principal).get(ADMINS);
+    }
+    for (const command of commands) {
+      const { principals, resources } = namesIn(command);
+      for (const ref of principals) stored.record('principal', ref);
+      for (const ref of resources) stored.record('resource', ref);
+      if ('member' in command) stored.link('groups', command.member, command.group);
+      else if ('subject' in command) stored.link('holdings', command.subject, command.resource);
+      else if ('resource' in command) stored.record('resource', contextOf(command.resource));
+    }
+  }
+}
+
+/** What the writes would do, one after another, from the state `stamp`. Undefined if more must be loaded first. */
+export function plan(stored: Stored, writes: readonly Write[], stamp: string): Plan | undefined {
+  const { misses } = stored;
+  const isBlind = (): boolean => stored.misses > misses;
+  const draft = new Draft(stored, Date.now());
+  const changes: NewChange[] = [];
+  const outcomes = writes.map((write): Outcome => {
+    const previous = changes.at(-1)?.stamp ?? stamp;
+    const revision = revisionOf(previous);
+    if (write.unless?.(draft, revision)) return { revision, changed: false };
+
+    const operations = run(draft, write, isBlind);
+    const deltas = operations instanceof Refusal ? [] : draft.deltas();
+    if (operations instanceof Refusal || deltas.length === 0 || write.dryRun) {
+      draft.discard();
+      return operations instanceof Refusal ? operations : { revision, changed: false };
+    }
+    draft.keep();
+    if (isBlind()) return { revision, changed: false };
+    const { subject = 'operator', actor } = write.caller;
+    changes.push({
+      stamp: `${revision + 1}:${randomBytes(6).toString('hex')}`,
+      previous,
+      ...serialized(deltas),
+      at: draft.now,
+      caller: write.loggedAs ?? subject,
+      actor,
+      operations,
+      names: new Set(operations.flatMap((each) => Object.values(namesIn(each)).flat())),
+    });
+    return { revision: revision + 1, changed: true };
+  });
+  return isBlind() ? undefined : { outcomes, changes };
+}
+
+/** Judges and applies each operation on the state that those before it left. Returns the ones that changed something. */
+function run(draft: Draft, { caller, commands }: Write, isBlind: () => boolean): LoggedOperation[] | Refusal {
+  const operations: LoggedOperation[] = [];
+  for (const [i, command] of commands.entries()) {
+    try {
+      const rights = new Rights(draft, caller);
+      if (command.op === 'putResource' || command.op === 'deleteResource') checkResource(draft, command);
+      if (command.op === 'putGrant' || command.op === 'deleteGrant') checkGrant(draft, command);
+      requireAllowed(rights, command);
+
+      const { edits } = draft;
+      operations.push(logged(draft, command));
+      const work: Work = { draft, creator: creatorOf(rights, command), also: (effect) => void operations.push(effect) };
+      (APPLY[command.op] as (work: Work, command: Command) => void)(work, command);
+      if (draft.edits === edits) operations.pop();
+    } catch (error) {
+      if (!isBlind() && !(error instanceof Refusal)) throw error;
+      // With facts missing a refusal may be wrong. Going on finds what the later operations are missing too.
+      if (!isBlind() || (error as Refusal).code === 'too_large') return under(`/operations/${i}`, error) as Refusal;
+    }
+  }
+  return operations;
+}
+
+/** The operation as the audit log shows it: never with a token's hash. */
+function logged(facts: Facts, command: Command): LoggedOperation {
+  if (command.op === 'deleteToken') return { ...command, subject: facts.record('token', command.id)?.subject ?? '' };
+  if (command.op !== 'createToken') return command;
+  const { id, token } = command;
+  return { op: 'createToken', id, subject: token.subject, name: token.name, expiresAt: expiryOf(token) };
+}

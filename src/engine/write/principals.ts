@@ -1,0 +1,129 @@
+import { Refusal } from '../../model/errors.ts';
+import { CATALOG, type Facts, isActive, type Membership, type Token } from '../../model/facts.ts';
+import { ADMINS, kindOf, PUBLIC } from '../../model/reference.ts';
+import {
+  type CommandOf,
+  cascadeGrants,
+  expiry,
+  principalOf,
+  requireStored,
+  unknownReference,
+  updated,
+  type Work,
+} from './commands.ts';
+
+export function putAccount({ draft }: Work, command: CommandOf<'putUser' | 'putService'>): void {
+  const ref = principalOf(command);
+  const { name, disabled } = command;
+  draft.setRecord('principal', ref, updated(draft.record('principal', ref), { name, disabled }));
+}
+
+export function putGroup({ draft, creator, also }: Work, command: CommandOf<'putGroup'>): void {
+  const group = principalOf(command);
+  const { name, description } = command;
+  draft.setRecord('principal', group, updated(draft.record('principal', group), { name, description }));
+  if (creator === undefined) return;
+  draft.setLink('membership', creator, group, { role: 'owner', status: 'active' });
+  also({ op: 'putMember', group, member: creator, role: 'owner', cause: 'creation' });
+}
+
+export function deletePrincipal(work: Work, command: CommandOf<'deleteUser' | 'deleteService' | 'deleteGroup'>): void {
+  const { draft, also } = work;
+  const ref = principalOf(command);
+  const cause = 'cascade';
+  if (ref === PUBLIC || ref === ADMINS) throw new Refusal('invalid_request', `${ref} is built in, and stays`, '/id');
+
+  const memberships = [
+    ...Array.from(draft.links('groups', ref), ([group]) => ({ group, member: ref })),
+    ...Array.from(draft.links('members', ref), ([member]) => ({ group: ref, member })),
+  ];
+  for (const { group, member } of memberships) {
+    draft.setLink('membership', member, group, undefined);
+    also({ op: 'deleteMember', group, member, cause });
+  }
+  for (const [resource, grants] of [...draft.links('holdings', ref)]) cascadeGrants(work, ref, resource, grants);
+  for (const resource of draft.claims(ref, 'resource')) {
+    draft.setRecord('resource', resource, updated(draft.record('resource', resource), { owner: null }));
+    also({ op: 'putResource', resource, owner: null, cause });
+  }
+  for (const id of draft.claims(ref, 'token')) {
+    draft.setRecord('token', id, undefined);
+    also({ op: 'deleteToken', id, subject: ref, cause });
+  }
+  for (const [name, context] of command.op === 'deleteService' ? [...draft.links('contexts', CATALOG)] : []) {
+    if (context.managedBy !== ref) continue;
+    draft.setLink('context', CATALOG, name, updated(context, { managedBy: null }));
+    also({ op: 'putContext', name, class: context.class, managedBy: null, cause });
+  }
+  draft.setRecord('principal', ref, undefined);
+}
+
+export function membershipOf(command: CommandOf<'putMember'>): Membership {
+  return { role: command.role ?? 'member', status: command.status ?? 'active', ...expiry(command) };
+}
+
+export function putMember({ draft }: Work, command: CommandOf<'putMember'>): void {
+  const { group, member } = command;
+  const membership = membershipOf(command);
+  checkMembership(group, member, membership);
+  requireStored(draft, 'principal', group, '/group');
+  requireStored(draft, 'principal', member, '/member');
+  const current = draft.link('membership', member, group);
+  if (membership.status === 'invited' && isActive(current, draft.now)) return;
+  if (current === undefined) refuseCycle(draft, member, group);
+  draft.setLink('membership', member, group, membership);
+}
+
+function checkMembership(group: string, member: string, { role, status, expiresAt }: Membership): void {
+  const refuse = (pointer: string, detail: string): never => {
+    throw new Refusal('invalid_request', detail, pointer);
+  };
+  if (group === PUBLIC) refuse('/group', `${PUBLIC} takes no members: every enabled user is in it`);
+  if (member === PUBLIC) refuse('/member', `${PUBLIC} cannot be a member; grant to it directly`);
+  if (group === ADMINS && expiresAt !== undefined) refuse('/expiresAt', `a membership of ${ADMINS} cannot expire`);
+  if (kindOf(member) !== 'group') return;
+  if (group === ADMINS) refuse('/member', `${ADMINS} takes only users and services, not ${member}`);
+  if (role !== 'member') refuse('/role', `a nested group's role is always "member", not "${role}"`);
+  if (status !== 'active') refuse('/status', `a nested group's status is always "active", not "${status}"`);
+}
+
+/** Expired memberships count too, so that renewing one can never close a cycle. */
+function refuseCycle(facts: Facts, member: string, group: string): void {
+  if (member !== group && (kindOf(member) !== 'group' || facts.links('members', member).size === 0)) return;
+  const cameFrom = new Map<string, string | undefined>([[group, undefined]]);
+  for (const reached of cameFrom.keys()) {
+    if (reached === member) {
+      const path: string[] = [];
+      for (let step: string | undefined = member; step !== undefined; step = cameFrom.get(step)) path.push(step);
+      throw cycle('a group would be a member of itself', [member, ...path.reverse()], '/member');
+    }
+    for (const [next] of facts.links('groups', reached)) if (!cameFrom.has(next)) cameFrom.set(next, reached);
+  }
+}
+
+export function cycle(problem: string, path: string[], pointer: string): Refusal {
+  const shown = path.length > 40 ? [...path.slice(0, 20), `(${path.length - 40} more)`, ...path.slice(-20)] : path;
+  return new Refusal('cycle', `${problem}: ${shown.join(' → ')}`, pointer);
+}
+
+export function acceptInvitation({ draft }: Work, { group, member }: CommandOf<'acceptInvitation'>): void {
+  const current = draft.link('membership', member, group);
+  if (current === undefined) throw unknownReference(`an invitation of ${member} to ${group}`, '/member');
+  draft.setLink('membership', member, group, { ...current, status: 'active' });
+}
+
+export function deleteMember({ draft }: Work, { group, member }: CommandOf<'deleteMember'>): void {
+  draft.setLink('membership', member, group, undefined);
+}
+
+export function createToken({ draft }: Work, { id, token }: CommandOf<'createToken'>): void {
+  if (kindOf(token.subject) === 'group') {
+    throw new Refusal('invalid_request', `a token is for a user or a service, not for ${token.subject}`, '/subject');
+  }
+  requireStored(draft, 'principal', token.subject, '/subject');
+  draft.setRecord('token', id, updated<Token>(undefined, { ...token, createdAt: draft.now }));
+}
+
+export function deleteToken({ draft }: Work, { id }: CommandOf<'deleteToken'>): void {
+  draft.setRecord('token', id, undefined);
+}

@@ -1,0 +1,115 @@
+import { requireRight, requireType } from '../../model/classes.ts';
+import { choices, Refusal } from '../../model/errors.ts';
+import { type Facts, type Grant, rightOf } from '../../model/facts.ts';
+import { byCodePoint, contextOf, isRoot } from '../../model/reference.ts';
+import { type CommandOf, cascadeGrants, expiry, requireStored, updated, type Work } from './commands.ts';
+import type { Draft } from './draft.ts';
+import { cycle } from './principals.ts';
+
+/** Refuses what is wrong whoever sends it, and whatever exists. */
+export function checkResource(facts: Facts, command: CommandOf<'putResource' | 'deleteResource'>): void {
+  const { resource } = command;
+  const type = requireType(facts, resource);
+  if (isRoot(resource)) {
+    const instead = command.op === 'putResource' ? 'putContext' : 'deleteContext';
+    throw new Refusal('invalid_request', `${resource} is the root of a context; use ${instead}`, '/resource');
+  }
+  if (command.op === 'deleteResource' || typeof command.parent !== 'string') return;
+  const { parent } = command;
+  const parentType = requireType(facts, parent, '/parent');
+  if (contextOf(parent) !== contextOf(resource)) {
+    throw new Refusal(
+      'invalid_request',
+      `the parent ${parent} must be in the context ${contextOf(resource)}`,
+      '/parent',
+    );
+  }
+  if (!type.parents.has(parentType.name)) {
+    const detail = `a ${type.name} cannot be under a ${parentType.name}; its parents are: ${choices(type.parents)}`;
+    throw new Refusal('invalid_request', detail, '/parent');
+  }
+}
+
+/** The parent that the resource has after the put. */
+export function parentAfter(facts: Facts, { resource, parent }: CommandOf<'putResource'>): string {
+  return (parent === undefined ? facts.record('resource', resource)?.parent : parent) ?? contextOf(resource);
+}
+
+export function putResource({ draft, creator, also }: Work, command: CommandOf<'putResource'>): void {
+  const { resource, name, description, owner = creator } = command;
+  const stored = draft.record('resource', resource);
+  const parent = parentAfter(draft, command);
+  if (parent !== stored?.parent) {
+    if (stored !== undefined || parent === resource) refuseCycle(draft, resource, parent);
+    requireStored(draft, 'resource', parent, '/parent');
+  }
+  if (typeof owner === 'string') requireStored(draft, 'principal', owner, '/owner');
+  draft.setRecord('resource', resource, updated(stored, { name, description, parent, owner }));
+
+  if (creator === undefined) return;
+  if (command.owner === undefined) also({ op: 'putResource', resource, owner: creator, cause: 'creation' });
+  const role = requireType(draft, resource).creatorRole;
+  if (role === undefined) return;
+  setGrant(draft, creator, resource, rightOf({ role }), {});
+  also({ op: 'putGrant', subject: creator, resource, role, cause: 'creation' });
+}
+
+function refuseCycle(facts: Facts, resource: string, parent: string): void {
+  const path = new Set<string>();
+  for (
+    let ref: string | undefined = parent;
+    ref !== undefined && !path.has(ref);
+    ref = facts.record('resource', ref)?.parent
+  ) {
+    path.add(ref);
+    if (ref === resource) throw cycle('a resource would be under itself', [resource, ...path], '/parent');
+  }
+}
+
+export function deleteResource(work: Work, { resource, cascade }: CommandOf<'deleteResource'>): void {
+  deleteTree(work, resource, cascade);
+}
+
+/** Deletes a resource, or a context's root, with its grants. */
+export function deleteTree(work: Work, top: string, cascade: boolean | undefined): void {
+  const { draft, also } = work;
+  if (!cascade && draft.links('children', top).size > 0) {
+    throw new Refusal('in_use', `${top} has resources under it; delete them first, or set cascade`, '/cascade');
+  }
+  const tree = new Set([top]);
+  for (const resource of cascade ? tree : []) for (const [child] of draft.links('children', resource)) tree.add(child);
+  for (const resource of tree) {
+    if (resource !== top) also({ op: 'deleteResource', resource, cause: 'cascade' });
+    for (const [subject, grants] of [...draft.links('grants', resource)])
+      cascadeGrants(work, subject, resource, grants);
+    draft.setRecord('resource', resource, undefined);
+  }
+}
+
+export function checkGrant(facts: Facts, command: CommandOf<'putGrant' | 'deleteGrant'>): void {
+  requireRight(requireType(facts, command.resource), rightOf(command));
+}
+
+export function putGrant({ draft }: Work, command: CommandOf<'putGrant'>): void {
+  const { subject, resource } = command;
+  requireStored(draft, 'principal', subject, '/subject');
+  requireStored(draft, 'resource', resource, '/resource');
+  setGrant(draft, subject, resource, rightOf(command), expiry(command));
+}
+
+export function deleteGrant({ draft }: Work, command: CommandOf<'deleteGrant'>): void {
+  setGrant(draft, command.subject, command.resource, rightOf(command), undefined);
+}
+
+function setGrant(
+  draft: Draft,
+  subject: string,
+  resource: string,
+  right: string,
+  terms: Omit<Grant, 'right'> | undefined,
+): void {
+  const grants = (draft.link('grant', subject, resource) ?? []).filter((grant) => grant.right !== right);
+  if (terms !== undefined) grants.push({ right, ...terms });
+  grants.sort((a, b) => byCodePoint(a.right, b.right));
+  draft.setLink('grant', subject, resource, grants.length === 0 ? undefined : grants);
+}
