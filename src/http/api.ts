@@ -1,0 +1,92 @@
+import type { Express, NextFunction, Request, RequestHandler, Response } from 'express';
+import type { Logger } from 'pino';
+import type { Engine } from '../engine/engine.ts';
+import type { Caller } from '../engine/rights.ts';
+import { Refusal } from '../model/errors.ts';
+import { LIMITS } from '../model/limits.ts';
+import { authenticator } from './authenticate.ts';
+import { Bodies } from './body.ts';
+import { consoleRouter } from './console.ts';
+import { inputReader } from './input.ts';
+import { newApp } from './listener.ts';
+import type { Metrics } from './metrics.ts';
+import type { OidcSettings } from './oidc.ts';
+import { sendJson, sendProblem } from './respond.ts';
+import type { Call, Route } from './route.ts';
+import { questionRoutes } from './routes/questions.ts';
+import { restRoutes } from './routes/rest.ts';
+
+export interface ApiOptions {
+  operatorToken?: string;
+  publicUrl?: string;
+  authzenContext?: string;
+  oidc?: OidcSettings;
+  log: Logger;
+}
+
+export function apiRoutes(): Route[] {
+  return [...questionRoutes(), ...restRoutes()];
+}
+
+export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): Express {
+  const { log } = options;
+  const authenticate = authenticator(engine, options.operatorToken, options.oidc);
+  const bodies = new Bodies();
+
+  function serve(route: Route): RequestHandler {
+    const readInput = inputReader(route);
+    const limit = route.largeBody ? LIMITS.largeBodyBytes : LIMITS.bodyBytes;
+    const observe = metrics.requestObserver(route.path);
+    return async (request, response) => {
+      const started = performance.now();
+      try {
+        // A stranger's body is never held in memory.
+        const caller = await authenticate(request.headers);
+        const input = readInput(request, await bodies.read(request, limit));
+        sendJson(response, await route.handle(callOf(engine, caller, request, response), input));
+      } catch (error) {
+        sendProblem(response, error, log);
+      }
+      bodies.release(request);
+      observe(response.statusCode, (performance.now() - started) / 1000);
+    };
+  }
+
+  const app = newApp();
+  const byPath = new Map<string, Route[]>();
+  for (const route of apiRoutes()) byPath.set(route.path, [...(byPath.get(route.path) ?? []), route]);
+  for (const [path, routes] of byPath) {
+    const methods = app.route(path.replace(/\{(\w+)\}/g, ':$1'));
+    for (const route of routes) methods[route.method.toLowerCase() as 'get'](serve(route));
+    const allowed = routes.map(({ method }) => method).join(', ');
+    methods.all((request, response) => {
+      response.setHeader('allow', allowed);
+      throw new Refusal('method_not_allowed', `${path} takes ${allowed}, not ${request.method}`);
+    });
+  }
+
+  app.use('/console', consoleRouter(options.oidc));
+  app.get('/', (_, response) => response.redirect('console/'));
+  app.use(() => {
+    throw new Refusal(
+      'not_found',
+      'there is no such route; /openapi.json lists them, and references in a path are percent-encoded',
+    );
+  });
+  const observeOther = metrics.requestObserver('other');
+  app.use((error: unknown, _request: Request, response: Response, _next: NextFunction) => {
+    sendProblem(response, error, log);
+    observeOther(response.statusCode, 0);
+  });
+  return app;
+}
+
+function callOf(engine: Engine, caller: Caller, { headers }: Request, response: Response): Call {
+  return {
+    ask: (question, request) => engine.ask(caller, question, request),
+    write: (commands, dryRun) => engine.write(caller, commands, dryRun),
+    createToken: (request) => engine.createToken(caller, request),
+    headers,
+    setHeader: (name, value) => void response.setHeader(name, value),
+  };
+}

@@ -1,0 +1,122 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { BIT_OF } from '../engine/cache/view.ts';
+import type { Engine } from '../engine/engine.ts';
+
+const CACHES: [name: string, bit: number][] = [
+  ['subject', BIT_OF.groups],
+  ['resource', BIT_OF.grants],
+  ['token', BIT_OF.token],
+  ['catalog', BIT_OF.classes],
+  ['members', BIT_OF.members],
+  ['holdings', BIT_OF.holdings],
+  ['children', BIT_OF.children],
+];
+const BUCKETS = [0.00005, 0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10];
+
+/** One sidecar's metrics. No label holds a caller's text. What every check touches is a plain number until scraped. */
+export class Metrics {
+  readonly registry: Registry = new Registry();
+  readonly #checks = { allowed: 0, denied: 0 };
+  /** By the mask of tables: how many questions read just those, and how many missed in just those. */
+  readonly #read = new Float64Array(128);
+  readonly #missed = new Float64Array(128);
+  readonly #requests: Histogram<'route' | 'status'>;
+  readonly #queries: Histogram<'query'>;
+
+  constructor(version: string) {
+    const registers = [this.registry];
+    this.#requests = new Histogram({
+      name: 'grantgraph_http_request_duration_seconds',
+      help: 'Time from the headers of a request to its answer.',
+      labelNames: ['route', 'status'],
+      buckets: BUCKETS,
+      registers,
+    });
+    for (const status of [200, 500, 503]) this.#requests.zero({ route: '/check', status });
+    this.#queries = new Histogram({
+      name: 'grantgraph_neo4j_query_duration_seconds',
+      help: 'Time that each query took, by the name of its file.',
+      labelNames: ['query'],
+      buckets: BUCKETS,
+      registers,
+    });
+    for (const query of ['follow-log', 'load-upward']) this.#queries.zero({ query });
+
+    this.#counter('checks_total', 'Decisions, by result.', ['result'], () =>
+      Object.entries(this.#checks).map(([result, count]) => [{ result }, count]),
+    );
+    this.#counter(
+      'cache_requests_total',
+      'Questions that found all they needed in a cache, or did not.',
+      ['cache', 'result'],
+      () =>
+        CACHES.flatMap(([cache, bit]): Series => {
+          const [read, missed] = [sumWith(bit, this.#read), sumWith(bit, this.#missed)];
+          return [
+            [{ cache, result: 'hit' }, read - missed],
+            [{ cache, result: 'miss' }, missed],
+          ];
+        }),
+    );
+    const help = 'Always 1. The labels name the release.';
+    new Gauge({ name: 'grantgraph_build_info', help, labelNames: ['version'], registers }).set({ version }, 1);
+
+    collectDefaultMetrics({ register: this.registry });
+    // These gauges are named like counters, which promtool refuses. Each is the sum of another that stays.
+    for (const what of ['handles', 'requests', 'resources'])
+      this.registry.removeSingleMetric(`nodejs_active_${what}_total`);
+  }
+
+  watch({ cache, feed }: Engine): void {
+    this.#gauge('cache_size_bytes', 'Estimated size of the cache.', () => cache.bytes);
+    this.#gauge('cache_limit_bytes', 'The most that the cache may hold.', () => cache.maxBytes);
+    this.#counter('cache_evictions_total', 'Entries dropped to make room.', [], () => [[{}, cache.evictions]]);
+    this.#gauge('neo4j_up', '1 if the last poll of Neo4j succeeded.', () => Number(feed.up));
+    this.#gauge('revision', 'The revision at which this sidecar answers.', () => cache.revision);
+    this.#gauge(
+      'last_sync_timestamp_seconds',
+      'When the newest revision was last confirmed.',
+      () => feed.confirmedAt / 1000,
+    );
+  }
+
+  requestObserver(route: string): (status: number, seconds: number) => void {
+    return (status, seconds) => this.#requests.observe({ route, status }, seconds);
+  }
+
+  observeQuery(query: string, seconds: number): void {
+    this.#queries.observe({ query: query.startsWith('migrations/') ? 'migration' : query }, seconds);
+  }
+
+  observeLookup(tablesRead: number, tablesMissed: number): void {
+    (this.#read[tablesRead] as number)++;
+    (this.#missed[tablesMissed] as number)++;
+  }
+
+  observeDecision(allowed: boolean): void {
+    this.#checks[allowed ? 'allowed' : 'denied']++;
+  }
+
+  #gauge(name: string, help: string, value: () => number): void {
+    const gauge = new Gauge({
+      name: `grantgraph_${name}`,
+      help,
+      registers: [this.registry],
+      collect: (): void => gauge.set(value()),
+    });
+  }
+
+  #counter(name: string, help: string, labelNames: string[], series: () => Series): void {
+    const collect = (): void => {
+      counter.reset();
+      for (const [labels, count] of series()) counter.inc(labels, count);
+    };
+    const counter = new Counter({ name: `grantgraph_${name}`, help, labelNames, registers: [this.registry], collect });
+  }
+}
+
+type Series = [labels: Record<string, string>, count: number][];
+
+function sumWith(bit: number, byMask: Float64Array): number {
+  return byMask.reduce((sum, count, mask) => (mask & bit ? sum + count : sum), 0);
+}
