@@ -44,9 +44,9 @@ export async function serve(settings: Settings, signal: AbortSignal): Promise<vo
   } catch (error) {
     // Ctrl-C makes whatever is starting fail.
     if (!signal.aborted) throw error;
-    log.debug({ cause: messageOf(error) }, 'Interrupted');
+    log.debug({ cause: messageOf(error) }, 'interrupted');
   }
-  log.info('Stopped');
+  log.info('stopped');
 }
 
 async function withOwnNeo4j(run: Run, signal: AbortSignal): Promise<void> {
@@ -79,9 +79,9 @@ async function answer(run: Run, connection: Connection, token: TokenSource | und
     initialPolicy: policy?.chunks,
   });
   try {
-    log.info({ url, opsUrl, neo4j: connection.uri, database: connection.database }, 'Listening');
+    log.info({ url, opsUrl, neo4j: connection.uri, database: connection.database }, 'listening');
     if (await Promise.race([ready.then(() => true), stopped])) {
-      log.info('Ready');
+      log.info('ready');
       // The output of a deployed sidecar is JSON throughout.
       if (process.stdout.isTTY || !settings.connection) {
         process.stdout.write(banner({ url: settings.publicUrl ?? url, opsUrl, token, tests: policy?.tests ?? [] }));
@@ -89,7 +89,7 @@ async function answer(run: Run, connection: Connection, token: TokenSource | und
       await stopped;
     }
   } finally {
-    log.info('Finishing the requests in flight');
+    log.info('finishing the requests in flight');
     await Promise.race([close(), sleep(CLOSE_DEADLINE_MS)]);
   }
 }

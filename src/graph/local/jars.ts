@@ -25,7 +25,7 @@ export async function neo4jJars(options: LocalOptions, progress: Progress): Prom
     for (const name of await readdir(cacheDir)) if (name.startsWith(prefix)) await discard(join(cacheDir, name));
     const draft = await mkdtemp(join(cacheDir, prefix));
     try {
-      progress.report(`Fetching Neo4j ${version} with Maven into ${cacheDir}. This happens once.`);
+      progress.report(`fetching Neo4j ${version} with Maven into ${cacheDir}; this happens once`);
       await runMaven(draft, options, progress);
       if (!existsSync(jars)) await rename(join(draft, 'lib'), jars);
     } finally {
@@ -34,7 +34,7 @@ export async function neo4jJars(options: LocalOptions, progress: Progress): Prom
   };
   await exclusively(jars, fetchOnce, {
     signal: progress.signal,
-    onWait: () => progress.report(`Waiting for another process that is fetching Neo4j ${version}`),
+    onWait: () => progress.report(`waiting for another process that is fetching Neo4j ${version}`),
   });
   return jars;
 }
@@ -53,7 +53,7 @@ async function runMaven(cwd: string, { version, env }: LocalOptions, { report, s
   const began = performance.now();
   let files = 0;
   const ticker = setInterval(() => {
-    report(`Fetching Neo4j: ${files} files after ${Math.round((performance.now() - began) / 1000)} s`);
+    report(`fetching Neo4j: ${files} files after ${Math.round((performance.now() - began) / 1000)} s`);
   }, 3000);
   const onLine = (line: string): void => {
     if (line.includes('Downloaded from')) files++;

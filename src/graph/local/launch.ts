@@ -45,10 +45,10 @@ export async function launchNeo4j({ dataDir, env, report = () => {}, signal }: L
   try {
     const jars = await neo4jJars(options, { report, signal });
     const orphan = runningProcess(pidFile);
-    if (orphan !== undefined) report(`Stopping the Neo4j that an earlier run left behind (process ${orphan})`);
+    if (orphan !== undefined) report(`stopping the Neo4j that an earlier run left behind (process ${orphan})`);
     await stopProcess(pidFile, GRACE_MS);
 
-    report(`Starting Neo4j ${options.version} in ${folder}`);
+    report(`starting Neo4j ${options.version} in ${folder}`);
     const installation = { ...options, jars, home: join(folder, 'neo4j'), port: await choosePort(folder) };
     writeConfiguration(installation);
     const password = await ensurePassword(installation, signal);

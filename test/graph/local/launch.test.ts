@@ -88,7 +88,7 @@ describe('the local Neo4j launcher', () => {
     await (await launch()).stop();
     rmSync(join(root, 'bin/mvn'));
     await launch();
-    expect(reports.filter((report) => report.startsWith('Fetching Neo4j 5.26.30'))).to.have.length(2);
+    expect(reports.filter((report) => report.startsWith('fetching Neo4j 5.26.30'))).to.have.length(2);
   });
 
   it('passes on why Maven failed, without the repository’s password, and keeps nothing', async () => {
@@ -103,7 +103,7 @@ describe('the local Neo4j launcher', () => {
     await Promise.all([launch({ folder: 'a' }), launch({ folder: 'b' })]);
     expect(calls('mvn')).to.have.length(1);
     expect(jars()).to.deep.equal(ALL_JARS);
-    expect(reports).to.include('Waiting for another process that is fetching Neo4j 5.26.30');
+    expect(reports).to.include('waiting for another process that is fetching Neo4j 5.26.30');
   });
 
   it('keeps nothing of an interrupted fetch', async () => {
