@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Section } from '../model/schemas/policy.ts';
 import { type Imported, Interrupted, importRows } from '../policy/import.ts';
 import { readPolicy } from '../policy/read.ts';
@@ -14,6 +15,8 @@ interface ImportFlags extends CommonFlags {
 export async function importFiles(files: string[], flags: ImportFlags): Promise<void> {
   const client = connect(flags);
   const { dryRun = false, createMissing = false } = flags;
+  // On a machine with memory to spare, V8 lets garbage grow to several times the rows before it collects any.
+  setFlagsFromString('--heap-growing-percent=40');
   progress('Checking the files…');
   const { entries, notices } = await readPolicy(files);
   tell(...notices);
