@@ -28,3 +28,8 @@ export function showDay(time: string): string {
 export function showTime(time: string): string {
   return new Date(time).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
 }
+
+/** When the first of these links ends, if any does. */
+export function earliest(links: readonly { expiresAt?: string }[]): string | undefined {
+  return links.flatMap(({ expiresAt }) => expiresAt ?? []).sort((a, b) => Date.parse(a) - Date.parse(b))[0];
+}

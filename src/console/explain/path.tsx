@@ -1,7 +1,9 @@
 import { Fragment, type VNode } from 'preact';
 import type { Step } from '../../client/index.ts';
+import { contextOf, kindOf, typeNameOf } from '../../model/reference.ts';
+import { isPrincipal } from '../data/lookup.ts';
 import { showTime } from '../data/time.ts';
-import { groupLink, Name, NamedEntity } from '../parts/entity.tsx';
+import { groupLink, Name, NamedEntity, typeLabel } from '../parts/entity.tsx';
 import { Badge } from '../parts/notice.tsx';
 
 /** The most steps that fit side by side. */
@@ -12,7 +14,7 @@ export function Path({ steps, action }: { steps: Step[]; action: string }): VNod
   const tone = steps.some(({ blocked }) => blocked) ? 'plain' : 'accent';
   const node = (ref: string): VNode => (
     <div class="node">
-      <NamedEntity of={ref} href={groupLink(ref)} />
+      <NamedEntity of={ref} href={groupLink(ref)} about={whatIs(ref)} />
     </div>
   );
   return (
@@ -33,12 +35,21 @@ export function Path({ steps, action }: { steps: Step[]; action: string }): VNod
       <ol class="steps">
         {steps.map((step) => (
           <li key={step.to}>
-            <Told step={step} action={action} />
+            <p>
+              <Told step={step} action={action} />
+            </p>
+            <small>
+              {step.from} → {step.to}
+            </small>
           </li>
         ))}
       </ol>
     </>
   );
+}
+
+function whatIs(ref: string): string {
+  return isPrincipal(ref) ? kindOf(ref) : `${typeLabel(typeNameOf(ref))} in ${contextOf(ref)}`;
 }
 
 function labelOf({ via, role, action, blocked }: Step): string {

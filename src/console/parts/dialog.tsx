@@ -1,5 +1,5 @@
 import { X } from 'lucide-preact';
-import type { ComponentChildren, VNode } from 'preact';
+import { type ComponentChildren, createPortal, type VNode } from 'preact';
 import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 import { Button } from './button.tsx';
 
@@ -7,6 +7,8 @@ interface DialogProps {
   title: string;
   about?: ComponentChildren;
   wide?: boolean;
+  /** Its first field takes the focus once this is over. */
+  loading?: boolean;
   onClose: () => void;
   children: ComponentChildren;
 }
@@ -16,6 +18,7 @@ export function Dialog({
   title,
   about,
   wide,
+  loading,
   onClose,
   onSubmit,
   children,
@@ -26,13 +29,16 @@ export function Dialog({
     const opener = document.activeElement;
     const element = dialog.current;
     element?.showModal();
-    element?.querySelector<HTMLElement>('.body :is(input, select, textarea)')?.focus();
     return () => {
       element?.close();
       if (opener instanceof HTMLElement) opener.focus();
     };
   }, []);
-  return (
+  useLayoutEffect(() => {
+    dialog.current?.querySelector<HTMLElement>('.body :is(input, select, textarea)')?.focus();
+  }, [loading]);
+  // Outside the table or heading whose button opened it, so that their styles do not reach it.
+  return createPortal(
     <dialog ref={dialog} class={wide ? 'wide' : undefined} aria-labelledby={id} onCancel={onClose}>
       <form
         onSubmit={(event) => {
@@ -49,6 +55,7 @@ export function Dialog({
         </div>
         {children}
       </form>
-    </dialog>
+    </dialog>,
+    document.body,
   );
 }

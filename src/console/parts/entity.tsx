@@ -44,11 +44,11 @@ interface EntityProps {
   of: string;
   name?: string;
   href?: string;
-  /** What to show under a name that is itself the whole reference. */
+  /** What to show under the name, in place of the reference. */
   about?: string;
 }
 
-/** A principal or a resource. The reference always shows, since anyone may choose any name. */
+/** A principal or a resource. The reference shows too, since anyone may choose any name. */
 export function Entity({ of: ref, name, href, about }: EntityProps): VNode {
   const shown = nameOf(ref, name);
   return (
@@ -62,7 +62,7 @@ export function Entity({ of: ref, name, href, about }: EntityProps): VNode {
             {shown}
           </a>
         )}
-        <small title={ref}>{shown === ref ? (about ?? 'The whole application') : ref}</small>
+        <small title={ref}>{about ?? (shown === ref ? 'The whole application' : ref)}</small>
       </span>
     </span>
   );

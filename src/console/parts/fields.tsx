@@ -68,6 +68,7 @@ export function DayInput({ onChange, ...rest }: DayProps): VNode {
   return (
     <input
       type="date"
+      class={rest.value === '' ? 'muted' : undefined}
       min={today()}
       max="9998-12-31"
       onInput={(event) => onChange(event.currentTarget.value)}

@@ -33,7 +33,7 @@ export function SignIn({ reason, onToken }: SignInProps): VNode {
 
   return (
     <Gate>
-      <Heading title="Sign in" about="See what you can reach, and share it with others." />
+      <Heading title="Sign in" about="See what you can reach, and share it." />
       <Failure error={error} />
       {issuer && (
         <Button look="primary" icon={LogIn} onClick={() => startSignIn(issuer).catch(setError)}>
@@ -41,10 +41,7 @@ export function SignIn({ reason, onToken }: SignInProps): VNode {
         </Button>
       )}
       <form class="stack" onSubmit={submit}>
-        <Field
-          label={issuer ? 'Or paste a token' : 'Token'}
-          hint="An administrator can make you one. Only this tab keeps it."
-        >
+        <Field label={issuer ? 'Or paste a token' : 'Token'} hint="An administrator can make you one.">
           {(control) => (
             <input
               type="password"

@@ -1,6 +1,6 @@
 import type { GrantItem, Operation } from '../../client/index.ts';
 import { fieldOf, rightOf } from '../../model/facts.ts';
-import { dayOf, endOf, hasPassed } from '../data/time.ts';
+import { dayOf, earliest, endOf, hasPassed } from '../data/time.ts';
 
 /** One subject's line in the grid: what is stored, and what has been made of it. */
 export interface Row {
@@ -11,6 +11,8 @@ export interface Row {
   rights: readonly string[];
   /** The last day, or "" for none. While it is untouched, each stored grant keeps its own end. */
   until?: string;
+  /** The instant on that day, where it is not the day's end. */
+  exactEnd?: string;
   /** Whether its expired grants are to go too. */
   removed?: boolean;
 }
@@ -33,8 +35,7 @@ export function liveGrants({ stored }: Pick<Row, 'stored'>): GrantItem[] {
 
 /** The end that the row shows and that a newly ticked right gets: the earliest, so that nothing lasts by accident. */
 export function firstEnd(row: Row): string | undefined {
-  const ends = liveGrants(row).flatMap(({ expiresAt }) => expiresAt ?? []);
-  return ends.sort((a, b) => Date.parse(a) - Date.parse(b))[0];
+  return earliest(liveGrants(row));
 }
 
 export function endsDiffer(row: Row): boolean {
@@ -44,7 +45,7 @@ export function endsDiffer(row: Row): boolean {
 export function changesOf(resource: string, row: Row): GrantChange[] {
   const { subject, rights, until } = row;
   const live = liveGrants(row);
-  const expiresAt = until === undefined ? firstEnd(row) : endOf(until);
+  const expiresAt = until === undefined ? firstEnd(row) : (row.exactEnd ?? endOf(until));
   const isStored = (right: string): boolean =>
     live.some((grant) => rightOf(grant) === right && (until === undefined || until === dayOf(grant.expiresAt)));
   const dropped = (row.removed ? row.stored : live).map(rightOf).filter((right) => !rights.includes(right));

@@ -79,6 +79,7 @@ function GridRow({ target, row, onChange }: Omit<GridProps, 'rows'> & { row: Row
   const { subject, rights } = row;
   const who = nameOf(subject, row.name);
   const live = liveGrants(row).map(rightOf);
+  const held = new Set(rights.flatMap((right) => target.type.rights.get(right) ?? []));
   const whyNotToggle = (right: string): string | undefined =>
     live.includes(right) ? whyNotTake(session, target, subject, right) : whyNotGive(session, target, right);
   const expired = row.removed
@@ -94,13 +95,15 @@ function GridRow({ target, row, onChange }: Omit<GridProps, 'rows'> & { row: Row
         column.rights.map((right, i) => {
           const ticked = rights.includes(right);
           const reason = whyNotToggle(right);
+          const covered = !ticked && 'action' in fieldOf(right) && held.has(idOf(right));
           return (
             <td key={right} class={i === 0 ? 'tick first' : 'tick'}>
               <label title={reason}>
                 <input
                   type="checkbox"
+                  class={covered ? 'covered' : undefined}
                   aria-label={`${labelOf(right)} for ${who}`}
-                  title={reason}
+                  title={reason ?? (covered ? 'A ticked role gives this.' : undefined)}
                   checked={ticked}
                   disabled={reason !== undefined}
                   onChange={() =>
@@ -121,7 +124,7 @@ function GridRow({ target, row, onChange }: Omit<GridProps, 'rows'> & { row: Row
           aria-label={`Last day for ${who}`}
           value={row.until ?? dayOf(firstEnd(row))}
           disabled={rights.some((right) => whyNotGive(session, target, right))}
-          onChange={(until) => onChange({ ...row, until })}
+          onChange={(until) => onChange({ ...row, until, exactEnd: undefined })}
         />
         {row.until === undefined && endsDiffer(row) && <small>Some rights last longer.</small>}
         {expired.map((grant) => (
@@ -160,7 +163,10 @@ function Reasons({ target, rows }: Omit<GridProps, 'onChange'>): VNode {
   return (
     <ul class="reasons">
       {roles.length > 0 && (
-        <li>{roles.map(([right, actions]) => `${idOf(right)}: ${actions.join(', ') || 'nothing'}`).join('  ·  ')}</li>
+        <li>
+          A dot marks an action that a role gives.{' '}
+          {roles.map(([right, actions]) => `${idOf(right)}: ${actions.join(', ') || 'nothing'}`).join(' · ')}
+        </li>
       )}
       {reasons.map((reason) => (
         <li key={reason}>

@@ -5,8 +5,8 @@ import type { Grantgraph } from '../../client/index.ts';
 import { idOf } from '../../model/reference.ts';
 import { useAnswer } from '../data/answer.ts';
 import { useChange } from '../data/change.ts';
-import { useDelayed } from '../data/delayed.ts';
 import { type Found, principals } from '../data/search.ts';
+import { dayOf } from '../data/time.ts';
 import { Button } from '../parts/button.tsx';
 import { Dialog } from '../parts/dialog.tsx';
 import { Name, nameOf } from '../parts/entity.tsx';
@@ -14,12 +14,13 @@ import type { Closable } from '../parts/form-dialog.tsx';
 import { Failure, Notice } from '../parts/notice.tsx';
 import { Picker } from '../parts/picker.tsx';
 import { Failed, Loading } from '../parts/states.tsx';
-import { hasCode, useConnection } from '../session/connection.ts';
+import { useConnection } from '../session/connection.ts';
 import { type Session, useSession } from '../session/session.ts';
-import { changesOf, type GrantChange, inWriteOrder, type Row, rowOf } from './draft.ts';
+import { changesOf, inWriteOrder, type Row, rowOf } from './draft.ts';
 import { Grants } from './grants.tsx';
 import { Inherited } from './inherited.tsx';
 import { type Target, whyNotShare } from './limits.ts';
+import { RefusalNotice, type Remedy, useRefusal } from './refusal.tsx';
 
 async function loadTarget(client: Grantgraph, session: Session, resource: string): Promise<Target> {
   const item = await client.resources.get(resource);
@@ -28,17 +29,6 @@ async function loadTarget(client: Grantgraph, session: Session, resource: string
   const type = session.typeOf(resource);
   if (type === undefined) throw new Error('its type is newer than this page');
   return { ...item, type, held };
-}
-
-/** Why the sidecar would refuse these changes. Only it knows how long the sharer's own rights last. */
-function useRefusal(changes: GrantChange[]): Error | undefined {
-  const current = JSON.stringify(changes);
-  const settled = useDelayed(current);
-  const { error, stale } = useAnswer(
-    async (client, call) => settled !== '[]' && client.write(JSON.parse(settled), { ...call, dryRun: true }),
-    [settled],
-  );
-  return !stale && settled === current && hasCode(error, 'forbidden', 'read_only') ? error : undefined;
 }
 
 export function ShareDialog({ resource, onClose }: Closable & { resource: string }): VNode {
@@ -54,7 +44,7 @@ export function ShareDialog({ resource, onClose }: Closable & { resource: string
     [...edited.values()].flatMap((row) => changesOf(resource, row)),
     session.me.subject,
   );
-  const refusal = useRefusal(changes);
+  const refusal = useRefusal(target, changes);
   const forbidden = target && whyNotShare(session, resource, target.held);
   const title = nameOf(resource, target?.name);
 
@@ -67,8 +57,19 @@ export function ShareDialog({ resource, onClose }: Closable & { resource: string
     setPickError(undefined);
   }
 
+  function edit(row: Row): void {
+    // A row that was only just added leaves nothing to show once it is removed.
+    const isGone = ({ removed, stored }: Row): boolean => removed === true && stored.length === 0;
+    setEdited((rows) => new Map([...new Map(rows).set(row.subject, row)].filter(([, other]) => !isGone(other))));
+  }
+
+  function shorten({ subject, end }: Remedy): void {
+    const row = edited.get(subject);
+    if (row !== undefined) edit({ ...row, until: dayOf(end), exactEnd: end });
+  }
+
   async function submit(): Promise<void> {
-    const saved = await save.run((writer) => writer.write(changes).then(() => `Saved who may use ${title}.`));
+    const saved = await save.run((writer) => writer.write(changes).then(() => `Saved the access to ${title}.`));
     if (saved) onClose();
   }
 
@@ -84,7 +85,14 @@ export function ShareDialog({ resource, onClose }: Closable & { resource: string
     </>
   );
   return (
-    <Dialog wide title={`Share ${title}`} about={about} onClose={onClose} onSubmit={submit}>
+    <Dialog
+      wide
+      loading={target === undefined}
+      title={`Share ${title}`}
+      about={about}
+      onClose={onClose}
+      onSubmit={submit}
+    >
       <div class="body stack">
         {target === undefined && (error ? <Failed error={error} retry={retry} /> : <Loading />)}
         {forbidden && <Notice icon={Lock}>{forbidden}</Notice>}
@@ -96,18 +104,11 @@ export function ShareDialog({ resource, onClose }: Closable & { resource: string
             onPick={(found) => add(found).catch(setPickError)}
           />
         )}
-        {target && (
-          <Grants
-            target={target}
-            edited={edited}
-            picked={picked}
-            onChange={(row) => setEdited((rows) => new Map(rows).set(row.subject, row))}
-          />
-        )}
+        {target && <Grants target={target} edited={edited} picked={picked} onChange={edit} />}
         {target && target.type.inherits.length > 0 && <Inherited target={target} />}
       </div>
       <div class="foot stack">
-        <Failure error={refusal ?? save.error ?? pickError} />
+        {refusal ? <RefusalNotice {...refusal} onRemedy={shorten} /> : <Failure error={save.error ?? pickError} />}
         <div class="row">
           <span class="muted" role="status">
             {changes.length > 0 && `${changes.length} unsaved ${changes.length === 1 ? 'change' : 'changes'}`}

@@ -1,0 +1,185 @@
+import { expect } from 'chai';
+import {
+  button,
+  confirm,
+  dialog,
+  eventually,
+  field,
+  link,
+  listed,
+  pick,
+  rowOf,
+  sees,
+  sharing,
+  show,
+  useConsole,
+} from './browser.ts';
+import { IMAGES, inDays, LESSONS, NIGHT, SURVEY } from './institute.ts';
+
+describe('sharing in the console', () => {
+  const lab = useConsole();
+  const add = (page, text, ref) => pick(page, 'Add people and groups', text, ref);
+  const grantsOf = async (subject, resource = SURVEY) =>
+    (await lab.items(`/resources/${encodeURIComponent(resource)}/grants?limit=1000`))
+      .filter((grant) => grant.subject === subject)
+      .map(({ action, role, expiresAt }) => [action ?? role, expiresAt && new Date(expiresAt).toISOString()]);
+
+  it('one person shares a volume with a new group, another joins and sees it, and revoking takes it away', async () => {
+    const [ada, bo] = [await lab.open('ada', '#/groups'), await lab.open('bo')];
+    await button(ada, 'New group').click();
+    await field(ada, 'Name').fill('Night shift');
+    await confirm(ada, 'Create group');
+    await sees(rowOf(ada, 'user:ada'), 'OWNER');
+    await button(ada, 'Invite').click();
+    await pick(ada, 'Who', 'lindq', 'user:bo');
+    await confirm(ada, 'Send invitation');
+    await sees(rowOf(ada, 'user:bo'), 'INVITED');
+
+    await link(ada, 'My access').click();
+    await link(ada, 'Share Sky survey').click();
+    await add(ada, 'night', 'group:night-shift');
+    await field(ada, 'user role for Night shift').check();
+    await confirm(ada, 'Save');
+    expect(await lab.allowed('user:bo', 'write', SURVEY)).to.equal(false);
+    expect(await listed(bo, 'My access')).to.deep.equal(['system']);
+
+    await bo.getByRole('link', { name: 'Groups' }).click();
+    await button(bo, 'Accept Night shift').click();
+    await sees(rowOf(bo, 'group:night-shift'), /^MEMBER$/);
+    await link(bo, 'My access').click();
+    await eventually(() => listed(bo, 'My access'), [IMAGES, NIGHT, SURVEY, 'system']);
+    expect(await rowOf(bo, SURVEY).getByRole('link').allTextContents()).to.deep.equal(['read', 'write']);
+    await sees(rowOf(bo, SURVEY), 'Ada Okafor');
+    expect(await lab.allowed('user:bo', 'write', SURVEY)).to.equal(true);
+
+    await link(ada, 'Share Sky survey').click();
+    await button(ada, 'Remove Night shift').click();
+    await confirm(ada, 'Save');
+    expect(await lab.allowed('user:bo', 'read', SURVEY)).to.equal(false);
+    await bo.reload();
+    await eventually(() => listed(bo, 'My access'), ['system']);
+  });
+
+  it("saves several changes as one write, and ends a grant with the last day in the sharer's zone", async () => {
+    const page = await lab.open('ada', sharing(SURVEY), { timezoneId: 'Asia/Tokyo' });
+    await add(page, 'eli', 'user:eli');
+    await field(page, 'read for Eli Navarro').check();
+    await button(page, 'Remove Eli Navarro').click();
+    await add(page, 'bo', 'user:bo');
+    await field(page, 'guest role for Bo Lindqvist').check();
+    await field(page, 'write for Bo Lindqvist').check();
+    await field(page, 'Last day for Bo Lindqvist').fill('2099-06-30');
+    await field(page, 'grant for Cy Tanaka').uncheck();
+    await confirm(page, 'Save');
+
+    const end = '2099-06-30T14:59:59.000Z';
+    expect(await grantsOf('user:bo')).to.have.deep.members([
+      ['guest', end],
+      ['write', end],
+    ]);
+    expect(await grantsOf('user:cy')).to.deep.equal([['user', inDays(10)]]);
+    const [last] = await lab.items('/changes?order=newest&limit=1');
+    expect([last.caller, last.operations.length]).to.deep.equal(['user:ada', 3]);
+  });
+
+  it('changes nothing on Cancel, nor with a date that is half typed', async () => {
+    const page = await lab.open('ada', sharing(SURVEY));
+    await add(page, 'bo', 'user:bo');
+    await field(page, 'read for Bo Lindqvist').check();
+    await field(page, 'Last day for Bo Lindqvist').pressSequentially('03');
+    await button(page, 'Save').click();
+    await confirm(page, 'Cancel');
+    expect(await grantsOf('user:bo')).to.deep.equal([]);
+  });
+
+  it('disables what the sharer may not give or take, and says why', async () => {
+    const page = await lab.open('cy', sharing(SURVEY));
+    await add(page, 'bo', 'user:bo');
+    await field(page, 'read for Bo Lindqvist').waitFor();
+    const disabled = await rowOf(dialog(page), 'user:bo')
+      .locator('[type=checkbox]:disabled')
+      .evaluateAll((all) => all.map((box) => box.ariaLabel));
+    expect(disabled).to.deep.equal(['admin role for Bo Lindqvist', 'delete for Bo Lindqvist']);
+    await sees(page, 'You may not give or take the admin role. You do not hold delete.');
+    expect(await button(page, 'Remove Ada Okafor').isDisabled()).to.equal(true);
+    await sees(page, "You may not take away the owner's access.");
+  });
+
+  it("does not offer to save a grant that would outlast the sharer's own right, and offers an end that works", async () => {
+    const expiresAt = inDays(6).replace('23:59:59', '08:15:00');
+    await lab.sidecar.write({ op: 'putGrant', subject: 'user:cy', resource: SURVEY, action: 'grant', expiresAt });
+    const page = await lab.open('cy', sharing(SURVEY));
+    await add(page, 'bo', 'user:bo');
+    await field(page, 'read for Bo Lindqvist').check();
+    await sees(page.getByRole('alert'), 'what you give may not outlast it');
+    expect(await button(page, 'Save').isDisabled()).to.equal(true);
+    await page.getByRole('button', { name: /^End on/ }).click();
+    await confirm(page, 'Save');
+    expect(await grantsOf('user:bo')).to.deep.equal([['read', expiresAt]]);
+  });
+
+  it('lets a sharer hand over and drop their own access in one save', async () => {
+    const page = await lab.open('ada', sharing(SURVEY));
+    await button(page, 'Remove Ada Okafor').click();
+    await button(page, 'Remove Cy Tanaka').click();
+    await add(page, 'bo', 'user:bo');
+    await field(page, 'admin role for Bo Lindqvist').check();
+    await confirm(page, 'Save');
+    expect([await grantsOf('user:ada'), await grantsOf('user:cy')]).to.deep.equal([[], []]);
+    expect(await lab.allowed('user:bo', 'grant', SURVEY)).to.equal(true);
+  });
+
+  it('keeps ends that differ, gives a new right the earliest, and revives no expired grant', async () => {
+    const grant = { op: 'putGrant', subject: 'user:bo', resource: LESSONS } as const;
+    await lab.sidecar.write({ ...grant, action: 'read' }, { ...grant, action: 'write', expiresAt: inDays(5) });
+    const page = await lab.open('cy', sharing(LESSONS));
+    await sees(page, 'delete expired');
+    expect(await field(page, 'delete for Bo Lindqvist').isChecked()).to.equal(false);
+    await field(page, 'grant for Bo Lindqvist').check();
+    await confirm(page, 'Save');
+    expect(await grantsOf('user:bo', LESSONS)).to.have.deep.members([
+      ['read', undefined],
+      ['write', inDays(5)],
+      ['grant', inDays(5)],
+      ['delete', inDays(-3)],
+    ]);
+  });
+
+  it('finds the grants of somebody who is not on the first page', async () => {
+    const crowd = Array.from({ length: 80 }, (_, i) => `a${i}`);
+    await lab.sidecar.write(
+      ...crowd.flatMap((id) => [
+        { op: 'putUser', id },
+        { op: 'putGrant', subject: `user:${id}`, resource: SURVEY, role: 'guest' },
+      ]),
+    );
+    const page = await lab.open('ada', sharing(SURVEY));
+    await sees(page, 'More have access than are shown');
+    expect(await listed(page, 'Who has access')).not.to.include('user:cy');
+    await add(page, 'tanaka', 'user:cy');
+    expect(await field(page, 'user role for Cy Tanaka').isChecked()).to.equal(true);
+    await field(page, 'Search who has access').fill('a79');
+    await eventually(() => listed(page, 'Who has access'), ['user:cy', 'user:a79']);
+  });
+
+  it('shows inherited access with its source, and says where that is hidden', async () => {
+    const ada = await lab.open('ada', sharing(NIGHT));
+    await sees(ada.locator('.inherited', { hasText: 'From Images' }), 'Reviewers');
+    const astronomy = ada.locator('.inherited', { hasText: 'From Sky survey' }).locator('li', { hasText: 'Astronomy' });
+    expect(await astronomy.locator('.badge').allTextContents()).to.deep.equal(['read']);
+
+    const eli = await lab.open('eli', sharing(NIGHT));
+    await sees(eli, /on Sky survey holds the same here\. You may not see who that is/);
+    await lab.sidecar.write({ op: 'deleteMember', group: 'group:students', member: 'user:eli' });
+    await eli.reload();
+    await sees(eli, 'A parent that you may not see could also pass down read, write, grant');
+  });
+
+  it('tells somebody who may not share what is missing', async () => {
+    const page = await lab.open('ada', sharing(LESSONS));
+    await sees(page, 'Sharing this needs the action grant');
+    expect(await dialog(page).locator('input').count()).to.equal(0);
+    await show(page, sharing('files/Volume:absent'));
+    await sees(page, 'Not found');
+  });
+});
