@@ -21,8 +21,8 @@ export async function run(args: string[]): Promise<void> {
     .enablePositionalOptions()
     .addHelpText('after', EXAMPLES)
     .configureOutput({ outputError: (text) => tell(...text.trimEnd().split('\n')) })
-    .exitOverride()
-    .addCommand(serveCommand());
+    .exitOverride();
+  program.addCommand(serveCommand().copyInheritedSettings(program));
   addCommands(program);
   try {
     await program.parseAsync(args, { from: 'user' });

@@ -21,12 +21,14 @@ function render(line: Line, colour: boolean): string {
   return typeof line === 'string' ? spanText(line) : line.map(spanText).join('');
 }
 
+function ignore(): void {}
+
 /** Prints a result on standard output. It stops quietly when the reader has gone, as `head` does. */
 export async function print(lines: Iterable<Line>): Promise<void> {
   const { stdout } = process;
   const colour = stdout.isTTY && stdout.hasColors();
-  // The callback of a write gets its error too.
-  stdout.once('error', () => {});
+  // A write's callback gets the error too. Unheard, the event would end the process with the code of a denial.
+  if (!stdout.listeners('error').includes(ignore)) stdout.on('error', ignore);
   const write = (text: string): Promise<void> =>
     new Promise((resolve, reject) => stdout.write(text, (error) => (error ? reject(error) : resolve())));
   try {

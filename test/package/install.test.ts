@@ -40,8 +40,8 @@ for (const [name, source] of Object.entries(SOURCES)) {
       serve = startProgram([bin, 'serve', ...ANY_PORTS, '--import', installed('examples/science-platform.yaml')], {
         cwd: project,
       });
-      ({ url } = await serve.logged('Listening'));
-      await serve.logged('Ready');
+      ({ url } = await serve.logged('listening'));
+      await serve.logged('ready');
     });
     after(cleanUp);
 
