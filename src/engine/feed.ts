@@ -198,8 +198,9 @@ export class Feed {
     if (this.#stopped) return refusal;
     if (error instanceof NewerFormat) this.#contact.reject(error);
     if (this.#outage === undefined) this.#options.log.warn({ cause }, 'Neo4j is unavailable');
+    // One late poll may be only a pause, which a write in progress can sit out.
+    this.#database.disconnect(refusal, { spareTransactions: this.#outage === undefined });
     this.#outage = refusal.message;
-    this.#database.disconnect(refusal);
     this.#nextPoll?.reject(refusal);
     this.#nextPoll = undefined;
     return refusal;

@@ -23,6 +23,12 @@ export interface Transaction {
 
 export class Timeout extends Error {}
 
+interface Call {
+  readonly inTransaction: boolean;
+  ticksLeft: number;
+  fail(error: Error): void;
+}
+
 const TICK_MS = 100;
 /** Neo4j looks for overdue transactions every 2 s. */
 const SERVER_TIMEOUT_LAG_MS = 2500;
@@ -31,9 +37,12 @@ const SERVER_TIMEOUT_LAG_MS = 2500;
 export class Database {
   readonly #connection: Connection;
   readonly #onQuery: (query: string, seconds: number) => void;
-  readonly #inFlight = new Set<{ ticksLeft: number; fail(error: Error): void }>();
+  readonly #inFlight = new Set<Call>();
   readonly #clock: NodeJS.Timeout;
   #driver: Driver | undefined;
+  /** Pools that take no new work, and are closed once no transaction may be using them. */
+  readonly #retired: Driver[] = [];
+  #transactions = 0;
   #closed = false;
 
   constructor(connection: Connection, onQuery: (query: string, seconds: number) => void) {
@@ -51,7 +60,7 @@ export class Database {
     const session = this.#session(options.on, options.bookmarks);
     try {
       const result = session.run(queryText(query), parameters, { timeout: options.timeoutMs });
-      const rows = await this.#within(options.timeoutMs, query, rowsOf(result));
+      const rows = await this.#within(options.timeoutMs, query, false, rowsOf(result));
       return { rows, bookmarks: session.lastBookmarks() };
     } finally {
       session.close().catch(ignore);
@@ -62,29 +71,39 @@ export class Database {
   begin(leaseMs: number): Transaction {
     const session = this.#session('leader');
     const transaction = session.beginTransaction({ timeout: Math.ceil(leaseMs) });
+    this.#transactions++;
     const timeoutMs = leaseMs + SERVER_TIMEOUT_LAG_MS;
     return {
       run: async (query, parameters = {}) =>
-        this.#within(timeoutMs, query, rowsOf(transaction.run(queryText(query), parameters))),
+        this.#within(timeoutMs, query, true, rowsOf(transaction.run(queryText(query), parameters))),
       commit: async () => {
-        await this.#within(leaseMs, 'commit', transaction.commit());
+        await this.#within(leaseMs, 'commit', true, transaction.commit());
         return session.lastBookmarks();
       },
-      close: () => void session.close().catch(ignore),
+      close: () => {
+        session.close().catch(ignore);
+        this.#transactions--;
+        this.#closeRetired();
+      },
     };
   }
 
-  /** Fails every call in flight and drops every connection, since those of a server that hung may stay dead. */
-  disconnect(cause: Error): void {
-    for (const call of this.#inFlight) call.fail(cause);
-    this.#driver?.close().catch(ignore);
+  /** Fails the calls in flight and goes on with new connections, since those of a server that hung may stay dead. */
+  disconnect(cause: Error, { spareTransactions = false } = {}): void {
+    for (const call of this.#inFlight) if (!(spareTransactions && call.inTransaction)) call.fail(cause);
+    if (this.#driver !== undefined) this.#retired.push(this.#driver);
     this.#driver = undefined;
+    this.#closeRetired();
   }
 
   close(): void {
     this.#closed = true;
     clearInterval(this.#clock);
     this.disconnect(new Error('the sidecar is stopping'));
+  }
+
+  #closeRetired(): void {
+    if (this.#transactions === 0) for (const driver of this.#retired.splice(0)) driver.close().catch(ignore);
   }
 
   #session(on: RunOptions['on'], bookmarks: Bookmarks = []): Session {
@@ -107,13 +126,14 @@ export class Database {
     });
   }
 
-  #within<Value>(timeoutMs: number, query: string, work: Promise<Value>): Promise<Value> {
+  #within<Value>(timeoutMs: number, query: string, inTransaction: boolean, work: Promise<Value>): Promise<Value> {
     const started = performance.now();
     return new Promise((resolve, reject) => {
       const finish = (): void => {
         if (this.#inFlight.delete(call)) this.#onQuery(query, (performance.now() - started) / 1000);
       };
-      const call = {
+      const call: Call = {
+        inTransaction,
         ticksLeft: timeoutMs / TICK_MS,
         fail: (error: Error): void => {
           finish();
