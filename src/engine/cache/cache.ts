@@ -76,9 +76,7 @@ export class Cache {
 
   /** Takes the change that follows the current revision. */
   apply(change: Change): void {
-    const { stamp, deltas } = change;
-    const revision = revisionOf(stamp);
-    const edits = [...editsOf(deltas, revision)];
+    const edits = this.#items.size === 0 ? [] : [...editsOf(change)];
     const edited = new Map<string, Entry>();
     for (const [key, edit] of edits) {
       const entry = this.#items.peek(key) as Entry | undefined;
@@ -93,9 +91,9 @@ export class Cache {
     for (const [key, memo] of this.#memos) {
       if (edits.some(([editedKey]) => memo.keys.has(editedKey))) this.#items.delete(key);
     }
-    this.history.add(change, edits);
-    this.stamp = stamp;
-    this.revision = revision;
+    this.history.add(change);
+    this.stamp = change.stamp;
+    this.revision = revisionOf(change.stamp);
   }
 
   /** Forgets everything, and goes on from another state. */

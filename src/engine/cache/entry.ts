@@ -1,5 +1,5 @@
 import { type LoadedEntry, TABLE_OF, type Table } from '../../graph/entries.ts';
-import { type Delta, ENDS, isLinkDelta } from '../../model/change.ts';
+import { type Change, ENDS, isLinkDelta, revisionOf } from '../../model/change.ts';
 import type { Grant, Membership } from '../../model/facts.ts';
 
 /**
@@ -22,7 +22,8 @@ export interface Edit {
   readonly count: number;
 }
 
-export function* editsOf(deltas: Delta[], revision: number): Iterable<[key: string, edit: Edit]> {
+export function* editsOf({ stamp, deltas }: Change): Iterable<[key: string, edit: Edit]> {
+  const revision = revisionOf(stamp);
   for (const delta of deltas) {
     if (isLinkDelta(delta)) {
       const [kind, from, to, , , fromCount, toCount] = delta;
