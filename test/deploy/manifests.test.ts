@@ -50,9 +50,9 @@ describe('the Kubernetes manifests', () => {
   });
 
   for (const [name, render, margin] of [
-    ['the example with its sidecar', renderExample, 128],
-    ['the chart', renderChart, 256],
-    ['the chart with every option', () => renderChart(EVERYTHING), 256],
+    ['the example with its sidecar', renderExample, 64],
+    ['the chart', renderChart, 128],
+    ['the chart with every option', () => renderChart(EVERYTHING), 128],
   ] as const) {
     describe(name, () => {
       let rendered = [];
@@ -93,8 +93,8 @@ describe('the Kubernetes manifests', () => {
         const megabytes = (size) => asBytes(size, 'a size') / 2 ** 20;
         const cache = megabytes(variables.GRANTGRAPH_CACHE_SIZE);
         const heap = Number(/^--max-old-space-size=(\d+)$/.exec(variables.NODE_OPTIONS)[1]);
-        expect(megabytes(resources.requests.memory)).to.be.at.least(cache + 150);
-        expect(heap).to.be.at.least(cache + margin);
+        expect(megabytes(resources.requests.memory)).to.be.at.least(2 * cache + 96);
+        expect(heap).to.be.at.least(2 * cache + margin);
         expect(megabytes(resources.limits.memory)).to.be.at.least(heap + 160);
         expect(Object.keys(variables).filter((name) => /(PASSWORD|TOKEN)$/.test(name))).to.deep.equal([]);
       });

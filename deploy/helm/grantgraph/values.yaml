@@ -27,7 +27,7 @@ listenAddress: 0.0.0.0
 cacheSize: 128MB
 heapMegabytes: 384
 resources:
-  requests: { cpu: 250m, memory: 288Mi }
+  requests: { cpu: 250m, memory: 352Mi }
   limits: { memory: 576Mi }
 
 # By default the Ingress's address, if there is one.
