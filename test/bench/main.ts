@@ -17,6 +17,11 @@ function progress(message: string): void {
   console.error(`${process.uptime().toFixed(0).padStart(4)} s  ${message}`);
 }
 
+function fail(error: Error): void {
+  console.error(`error: ${error.message}`, error.cause ?? '');
+  process.exitCode = 1;
+}
+
 function setupOf({ scale, duration }: Options): Setup {
   const memory = Math.round(totalmem() / 2 ** 30);
   return { machine: `${cpus().length} cores of ${cpus()[0]?.model} with ${memory} GB of memory`, scale, duration };
@@ -50,7 +55,9 @@ async function measure(part: PartName, options: Options, results: Results, dataF
       writeFileSync(options.results, JSON.stringify(results, null, 2));
     };
     const folder = join(dataFolder, `${name}-x${options.scale}-${system.name}`);
-    await work(new Trial(system, { ...options, rows, folder, onFigure })).finally(() => system.close());
+    // The other systems and parts are still worth their turn.
+    await work(new Trial(system, { ...options, rows, folder, onFigure })).catch(fail);
+    await system.close();
   });
 }
 
@@ -81,7 +88,4 @@ async function main(options: Options): Promise<void> {
 // Exiting, unlike dying of a signal, stops the servers that were started.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130));
 
-await main(parseOptions(process.argv)).catch((error: Error) => {
-  console.error(`error: ${error.message}`, error.cause ?? '');
-  process.exit(1);
-});
+await main(parseOptions(process.argv)).catch(fail);

@@ -24,7 +24,9 @@ export async function withMemory<Result extends Sample>(server: Checker, work: (
 export function rateOf(server: Checker, calls: Call[], pace: Pace): Promise<Sample & Tally> {
   return withMemory(server, async () => {
     const tally = await wrk(server, calls, pace);
-    return { ...tally, value: tally.ok / tally.seconds };
+    // A server that answered nothing would otherwise have no faults and a latency of zero.
+    const failed = tally.ok === 0 ? Math.max(tally.failed, 1) : tally.failed;
+    return { ...tally, failed, value: tally.ok / tally.seconds };
   });
 }
 

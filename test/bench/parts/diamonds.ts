@@ -18,6 +18,7 @@ import { call } from '../systems/system.ts';
 import type { Trial } from './trial.ts';
 
 const HEIGHT = 40;
+const UNCOUNTED_RUNS = 5;
 
 interface Stack {
   subject: string;
@@ -96,8 +97,8 @@ export async function diamonds(trial: Trial<Grantgraph>): Promise<void> {
         wrong: Number(!failed && !isDeepStrictEqual(JSON.parse(text)[field], expected)),
       };
     };
-    // Neo4j plans a query when it first sees it.
-    await run(-1);
+    // Neo4j plans a query when it first sees it, and Java interprets code before it compiles it.
+    for (let i = 1; i <= UNCOUNTED_RUNS; i++) await run(-i);
     await trial.measure([row], run);
   }
 }

@@ -82,7 +82,7 @@ export class Shapes {
   async #restart({ system }: Trial<Grantgraph>): Promise<void> {
     await system.restart();
     for (let i = 0; i < 20; i++) {
-      await system.send(
+      await system.attempt(
         system.check({ subject: `user:absent${i}`, action: 'read', resource: `shapes/Folder:absent${i}` }),
       );
     }
