@@ -25,7 +25,7 @@ const SHAPES = {
 };
 
 describe("the cache's estimate of its size", () => {
-  let heapUsed;
+  let heapUsed: () => number;
   before(() => {
     setFlagsFromString('--expose-gc');
     const collect = runInNewContext('gc');
