@@ -139,7 +139,8 @@ export class Engine {
       ['token', ''],
     ]);
     const options = { on: 'any', timeoutMs: LIMITS.loadMs } as const;
-    await Promise.allSettled(loads.map(({ query, parameters }) => this.#database.run(query, parameters, options)));
+    // One at a time, so that an idle sidecar keeps few connections. A failure only costs the first check time.
+    for (const { query, parameters } of loads) await this.#database.run(query, parameters, options).catch(() => {});
   }
 
   close(): void {
