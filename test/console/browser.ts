@@ -64,7 +64,8 @@ export function useConsole({ overrides = (): SidecarOverrides => ({}), fresh = b
     async open(user: string, fragment = '', options: BrowserContextOptions = {}): Promise<Page> {
       const token = user === 'operator' ? lab.sidecar.token : await lab.tokenOf(user);
       const page = await lab.visit(`#token=${token}`, options);
-      await page.getByRole('heading', { level: 1 }).waitFor();
+      await page.getByRole('heading', { level: 1 }).or(page.getByRole('alert')).first().waitFor();
+      expect(await page.getByRole('alert').allTextContents()).to.deep.equal([]);
       if (fragment !== '') await show(page, fragment);
       await settled(page);
       return page;

@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer, request } from 'node:http';
 import { expect } from 'chai';
 import { button, explaining, field, PHONE, sees, sharing, show, useConsole } from './browser.ts';
 
@@ -66,6 +68,23 @@ describe("the console's page", () => {
     await sees(page.getByRole('listbox'), markup);
     await staysText('share');
     await button(page, 'Close').click();
+  });
+
+  it("works under a proxy's path prefix", async () => {
+    const proxy = createServer((incoming, outgoing) => {
+      if (!incoming.url.startsWith('/access/')) return outgoing.writeHead(404).end();
+      const { method, headers } = incoming;
+      const forwarded = request(lab.sidecar.url + incoming.url.slice('/access'.length), { method, headers }, (answer) =>
+        answer.pipe(outgoing.writeHead(answer.statusCode, answer.headers)),
+      );
+      incoming.pipe(forwarded.on('error', () => outgoing.destroy()));
+    });
+    await once(proxy.listen(0, '127.0.0.1').unref(), 'listening');
+    // A second page, since the first may call only the sidecar itself.
+    const page = await (await lab.visit()).context().newPage();
+    await page.goto(`http://127.0.0.1:${proxy.address().port}/access/console#token=${await lab.tokenOf('ada')}`);
+    await sees(page, 'Sky survey');
+    proxy.close();
   });
 
   it('survives an address that is mangled', async () => {

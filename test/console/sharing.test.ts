@@ -82,6 +82,14 @@ describe('sharing in the console', () => {
     expect([last.caller, last.operations.length]).to.deep.equal(['user:ada', 3]);
   });
 
+  it('shares with every user, under the name that the console gives them', async () => {
+    const page = await lab.open('ada', sharing(SURVEY));
+    await add(page, 'everyone', 'group:public');
+    await field(page, 'read for Everyone').check();
+    await confirm(page, 'Save');
+    expect(await lab.allowed('user:dee', 'read', SURVEY)).to.equal(true);
+  });
+
   it('changes nothing on Cancel, nor with a date that is half typed', async () => {
     const page = await lab.open('ada', sharing(SURVEY));
     await add(page, 'bo', 'user:bo');

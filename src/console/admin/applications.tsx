@@ -1,16 +1,16 @@
-import { Pencil, Plus, Trash2 } from 'lucide-preact';
+import { Plus } from 'lucide-preact';
 import type { VNode } from 'preact';
-import type { ContextItem } from '../../client/index.ts';
 import { SYSTEM } from '../../model/reference.ts';
 import { ShareButton } from '../access/columns.tsx';
 import { linkTo, useAddress } from '../data/address.ts';
 import { Entity, Name } from '../parts/entity.tsx';
-import { Confirms, Opens } from '../parts/form-dialog.tsx';
+import { Opens } from '../parts/form-dialog.tsx';
 import { Heading, Tabs } from '../parts/heading.tsx';
 import { Table } from '../parts/table.tsx';
 import { useSession } from '../session/session.ts';
 import { ClassCard, ClassForm } from './class.tsx';
 import { ContextForm } from './context-form.tsx';
+import { EditAndDelete } from './edit-and-delete.tsx';
 
 export function Applications(): VNode {
   const { classes } = useSession();
@@ -50,38 +50,17 @@ function Contexts(): VNode {
         }}
         controls={(context) => (
           <>
-            {context.name !== SYSTEM && <ContextControls context={context} />}
+            {context.name !== SYSTEM && (
+              <EditAndDelete
+                kind="context"
+                name={context.name}
+                form={(close) => <ContextForm stored={context} onClose={close} />}
+              />
+            )}
             <ShareButton resource={context.name} />
           </>
         )}
       />
     </div>
-  );
-}
-
-function ContextControls({ context }: { context: ContextItem }): VNode {
-  const { name } = context;
-  return (
-    <>
-      <Opens
-        look="quiet"
-        icon={Pencil}
-        label={`Edit ${name}`}
-        dialog={(close) => <ContextForm stored={context} onClose={close} />}
-      >
-        Edit
-      </Opens>
-      <Confirms
-        look="quiet"
-        icon={Trash2}
-        label={`Delete ${name}`}
-        question={`Delete the context ${name}?`}
-        consequence="The grants on its root go with it. A context that still has resources is not deleted."
-        verb="Delete context"
-        write={(client) => client.contexts.delete(name).then(() => `Deleted ${name}.`)}
-      >
-        Delete
-      </Confirms>
-    </>
   );
 }

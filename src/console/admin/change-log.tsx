@@ -16,6 +16,8 @@ import { Empty } from '../parts/states.tsx';
 import { Table } from '../parts/table.tsx';
 import { Told } from './operation.tsx';
 
+/** Few, since one write may hold 10,000 operations. */
+const PAGE_SIZE = 10;
 const FIRST_SHOWN = 4;
 const NEXT_SHOWN = 200;
 
@@ -51,7 +53,9 @@ export function ChangeLog(): VNode {
     <div class="log stack">
       <Heading title="Change log" about="Every write that changed something, newest first." />
       <Pages
-        list={(client, page, call) => client.changes({ subject, resource, order: 'newest', ...page }, call)}
+        list={(client, page, call) =>
+          client.changes({ subject, resource, order: 'newest', ...page, limit: PAGE_SIZE }, call)
+        }
         filters={[subject, resource]}
         toolbar={filters}
         empty={<Empty icon={History} title="Nothing has been written yet" />}

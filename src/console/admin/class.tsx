@@ -1,4 +1,3 @@
-import { Pencil, Trash2 } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ClassItem, Grantgraph, TypeDefinition } from '../../client/index.ts';
@@ -7,10 +6,11 @@ import { messageOf } from '../../model/errors.ts';
 import { requireFree } from '../data/lookup.ts';
 import { typeLabel } from '../parts/entity.tsx';
 import { TextField } from '../parts/fields.tsx';
-import { type Closable, Confirms, FormDialog, Opens } from '../parts/form-dialog.tsx';
+import { type Closable, FormDialog } from '../parts/form-dialog.tsx';
 import { CardHeading } from '../parts/heading.tsx';
 import { Badges } from '../parts/notice.tsx';
 import { Table } from '../parts/table.tsx';
+import { EditAndDelete } from './edit-and-delete.tsx';
 
 const STARTER: ClassItem['types'] = {
   Document: { actions: ['read', 'write', 'share'], roles: { reader: ['read'] }, requires: { share: 'share' } },
@@ -22,27 +22,7 @@ export function ClassCard({ item }: { item: ClassItem }): VNode {
     <section class="card types">
       <CardHeading title={name} about={description}>
         {name !== SYSTEM_CLASS && (
-          <>
-            <Opens
-              look="quiet"
-              icon={Pencil}
-              label={`Edit ${name}`}
-              dialog={(close) => <ClassForm stored={item} onClose={close} />}
-            >
-              Edit
-            </Opens>
-            <Confirms
-              look="quiet"
-              icon={Trash2}
-              label={`Delete ${name}`}
-              question={`Delete the class ${name}?`}
-              consequence="A class that a context still uses is not deleted."
-              verb="Delete class"
-              write={(client) => client.classes.delete(name).then(() => `Deleted ${name}.`)}
-            >
-              Delete
-            </Confirms>
-          </>
+          <EditAndDelete kind="class" name={name} form={(close) => <ClassForm stored={item} onClose={close} />} />
         )}
       </CardHeading>
       <div>

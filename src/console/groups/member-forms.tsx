@@ -13,9 +13,9 @@ import { useSession } from '../session/session.ts';
 import type { Role } from './power.ts';
 
 const MEANINGS: Record<Role, string> = {
-  member: 'Member: has what is shared with the group',
-  admin: 'Admin: also invites and removes members',
-  owner: 'Owner: also sets roles, and deletes it',
+  member: 'Has what is shared with the group.',
+  admin: 'Also invites and removes members.',
+  owner: 'Also sets roles, and edits or deletes the group.',
 };
 
 function RoleField({ roles, value, onChange }: { roles: Role[]; value: Role; onChange: (role: Role) => void }): VNode {
@@ -23,7 +23,7 @@ function RoleField({ roles, value, onChange }: { roles: Role[]; value: Role; onC
     <SelectField
       label="Role"
       options={roles}
-      show={(role) => MEANINGS[role as Role]}
+      hint={MEANINGS[value]}
       value={value}
       onChange={(role) => onChange(role as Role)}
     />

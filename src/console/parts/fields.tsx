@@ -91,13 +91,14 @@ interface SelectProps extends Value {
   any?: string;
   show?: (option: string) => string;
   id?: string;
+  'aria-describedby'?: string;
 }
 
-export function Select({ label, value, onChange, options, any, show, id }: SelectProps): VNode {
+export function Select({ label, value, onChange, options, any, show, ...control }: SelectProps): VNode {
   // An address may hold a value that is not on offer. Showing it explains the empty list or the error.
   const all = value === '' || options.includes(value) ? options : [...options, value];
   return (
-    <select id={id} aria-label={label} value={value} onChange={(event) => onChange(event.currentTarget.value)}>
+    <select {...control} aria-label={label} value={value} onChange={(event) => onChange(event.currentTarget.value)}>
       {any !== undefined && <option value="">{any}</option>}
       {all.map((option) => (
         <option key={option} value={option}>
@@ -111,7 +112,7 @@ export function Select({ label, value, onChange, options, any, show, id }: Selec
 export function SelectField({ hint, ...select }: SelectProps & { hint?: string }): VNode {
   return (
     <Field label={select.label} hint={hint}>
-      {({ id }) => <Select id={id} {...select} />}
+      {(control) => <Select {...control} {...select} />}
     </Field>
   );
 }

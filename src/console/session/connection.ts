@@ -2,6 +2,9 @@ import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import { createClient, type Grantgraph, GrantgraphError } from '../../client/index.ts';
 
+/** Longer than a service would wait: the first list of somebody who reaches very much has to load all of it. */
+const TIMEOUT_MS = 60_000;
+
 /** What every part of the page shares while somebody is signed in. */
 export interface Connection {
   client: Grantgraph;
@@ -25,7 +28,7 @@ export function useConnection(): Connection {
 
 /** A client of the sidecar that served this page. */
 export function clientWith(token: string): Grantgraph {
-  return createClient({ url: new URL('..', location.href).href, token });
+  return createClient({ url: new URL('..', location.href).href, token, timeoutMs: TIMEOUT_MS });
 }
 
 export function hasCode(error: unknown, ...codes: GrantgraphError['code'][]): error is GrantgraphError {

@@ -54,7 +54,12 @@ export function Grid({ target, rows, onChange }: GridProps): VNode {
             <tr>
               {columns.flatMap(({ rights }) =>
                 rights.map((right, i) => (
-                  <th key={right} scope="col" class={i === 0 ? 'tick first' : 'tick'}>
+                  <th
+                    key={right}
+                    title={target.type.rights.get(right)?.join(', ')}
+                    scope="col"
+                    class={i === 0 ? 'tick first' : 'tick'}
+                  >
                     {idOf(right)}
                     {whyNotGive(session, target, right) && <Lock />}
                   </th>
@@ -150,7 +155,7 @@ function GridRow({ target, row, onChange }: Omit<GridProps, 'rows'> & { row: Row
 function Reasons({ target, rows }: Omit<GridProps, 'onChange'>): VNode {
   const session = useSession();
   const { type, owner, resource, held } = target;
-  const roles = [...type.rights].filter(([right]) => 'role' in fieldOf(right));
+  const hasRoles = [...type.rights.keys()].some((right) => 'role' in fieldOf(right));
   const locked = [...type.rights.keys()].flatMap((right) => {
     const reason = whyNotGive(session, target, right);
     return reason === undefined
@@ -162,12 +167,7 @@ function Reasons({ target, rows }: Omit<GridProps, 'onChange'>): VNode {
   const reasons = whyNotShare(session, resource, held) ? [] : [...locked, ...(kept ? [kept] : [])];
   return (
     <ul class="reasons">
-      {roles.length > 0 && (
-        <li>
-          A dot marks an action that a role gives.{' '}
-          {roles.map(([right, actions]) => `${idOf(right)}: ${actions.join(', ') || 'nothing'}`).join(' · ')}
-        </li>
-      )}
+      {hasRoles && <li>A dot marks an action that a ticked role gives.</li>}
       {reasons.map((reason) => (
         <li key={reason}>
           <Lock />
