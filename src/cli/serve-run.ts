@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { getHeapStatistics } from 'node:v8';
 import type { Logger } from 'pino';
 import type { Connection } from '../graph/connection.ts';
-import { codeOf } from '../graph/local/errors.ts';
+import { codeOf } from '../graph/database.ts';
 import { probePort } from '../graph/local/port.ts';
 import { messageOf } from '../model/errors.ts';
 import type { LoadedPolicy } from '../policy/load.ts';

@@ -5,10 +5,6 @@ export class LaunchError extends Error {
 
 export const OR_YOUR_OWN = 'or set NEO4J_URI to use a Neo4j server of your own';
 
-export function codeOf(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
-}
-
 /** The end of a program's output, indented, to close a message with. */
 export function lastLines(output: string, count: number): string {
   const lines = output.split('\n').filter((line) => line.trim() !== '' && !/^\s+(at |\.\.\. \d+ )/.test(line));

@@ -1,7 +1,7 @@
 import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lock } from 'proper-lockfile';
-import { codeOf } from './errors.ts';
+import { codeOf } from '../database.ts';
 
 export function readIfPresent(path: string): string | undefined {
   try {

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { codeOf, LaunchError, lastLines, OR_YOUR_OWN } from './errors.ts';
+import { codeOf } from '../database.ts';
+import { LaunchError, lastLines, OR_YOUR_OWN } from './errors.ts';
 import { exclusively } from './files.ts';
 import type { LocalOptions } from './options.ts';
 import { runProgram } from './program.ts';

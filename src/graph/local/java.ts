@@ -1,4 +1,5 @@
-import { codeOf, LaunchError, OR_YOUR_OWN } from './errors.ts';
+import { codeOf } from '../database.ts';
+import { LaunchError, OR_YOUR_OWN } from './errors.ts';
 import { isCalendarVersion, type LocalOptions } from './options.ts';
 import { runProgram } from './program.ts';
 

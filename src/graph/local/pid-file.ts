@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf } from './errors.ts';
+import { codeOf } from '../database.ts';
 import { readIfPresent, writePrivate } from './files.ts';
 
 /** Records a process with its start time, because a bare id may later belong to somebody else's process. */
