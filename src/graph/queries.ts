@@ -3,12 +3,18 @@ import { readdirSync, readFileSync } from 'node:fs';
 const FOLDER = new URL('../../cypher/', import.meta.url);
 const texts = new Map<string, string>();
 
-/** The text of `cypher/NAME.cypher`. Nothing else is ever sent to Neo4j, so users' text travels only in parameters. */
+/**
+ * The text of `cypher/NAME.cypher`. Nothing else is ever sent to Neo4j, so users' text travels only in parameters.
+ *
+ * Those all go inside one map, `$in`. Neo4j plans a query anew for each mix of sizes of its top-level lists and
+ * strings, and a plan can take most of a check's deadline.
+ */
 export function queryText(name: string): string {
   let text = texts.get(name);
   if (text === undefined) {
-    // Neo4j hashes the whole text of each query to find its plan, so comments and indents stay here.
-    text = readFileSync(new URL(`${name}.cypher`, FOLDER), 'utf8').replace(/^(?:\/\/.*\r?\n| +)/gm, '');
+    text = readFileSync(new URL(`${name}.cypher`, FOLDER), 'utf8')
+      .replace(/^(?:\/\/.*\r?\n| +)/gm, '')
+      .replaceAll('$', () => '$in.');
     texts.set(name, text);
   }
   return text;
