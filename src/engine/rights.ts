@@ -114,16 +114,29 @@ export class Rights {
   }
 
   requireReach(context: string): void {
-    if (!this.reaches(context)) throw forbidden(`${this.through} acts for users only in the contexts that it manages`);
+    if (this.reaches(context)) return;
+    throw forbidden(`${this.through} acts for users only in the contexts that it manages, and not in ${context}`);
   }
 
   requireGroups(): void {
-    if (!this.reachesGroups())
-      throw forbidden(`${this.through} needs actForUsers on system to act on groups for users`);
+    if (this.reachesGroups()) return;
+    throw forbidden(`${this.through} needs actForUsers on system to act on groups for users`);
+  }
+
+  requireTokens(): void {
+    if (this.through !== undefined) throw forbidden("a service cannot reach its actor's tokens");
   }
 
   require(action: SystemAction, purpose: string): void {
-    if (!this.may(action)) throw forbidden(`${this.name} needs ${action} on system to ${purpose}`);
+    if (this.may(action)) return;
+    this.requireReach(SYSTEM);
+    throw forbidden(`${this.name} needs ${action} on system to ${purpose}`);
+  }
+
+  /** The refusal of what is for administrators. Through a service, being one would not help. */
+  notAdministrator(purpose: string): Refusal {
+    if (this.through === undefined) return forbidden(`${this.name} needs to be an administrator to ${purpose}`);
+    return forbidden(`it takes an administrator to ${purpose}, and nobody is one through ${this.through}`);
   }
 }
 

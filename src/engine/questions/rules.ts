@@ -27,7 +27,8 @@ function isAskable(rights: Rights, subject: string | undefined, context: string)
   );
 }
 
-function requireAskable(rights: Rights, subject: string | undefined, context: string): void {
+/** The part of `mayAsk` that is about the caller. It holds for contexts that do not exist, too. */
+export function requireAskable(rights: Rights, subject: string | undefined, context: string): void {
   if (isAskable(rights, subject, context)) return;
   rights.requireReach(context);
   throw forbidden(`${rights.name} needs ask on system, or to manage ${context}, to ask about others`);
@@ -72,9 +73,9 @@ export function maySeeGroup(rights: Rights, { group }: { group: string }): void 
 }
 
 export function mayListTokens(rights: Rights, { subject }: { subject?: string }): void {
-  if (rights.through !== undefined) throw forbidden("a service cannot reach its actor's tokens");
+  rights.requireTokens();
   if (!rights.administrator && subject !== undefined && subject !== rights.subject) {
-    throw forbidden('only an administrator may list the tokens of others');
+    throw rights.notAdministrator('list the tokens of others');
   }
 }
 

@@ -3,6 +3,7 @@ import { findContext, requireRight, requireType } from '../../model/classes.ts';
 import { Refusal } from '../../model/errors.ts';
 import { isActive, type Membership, rightOf } from '../../model/facts.ts';
 import { ADMINS, contextOf, isRoot, kindOf, SYSTEM } from '../../model/reference.ts';
+import { formatTime } from '../../model/time.ts';
 import { forbidden, type Rights } from '../rights.ts';
 import { contextsOf } from './catalog.ts';
 import { type Command, type CommandOf, expiry, principalOf, updated } from './commands.ts';
@@ -10,6 +11,9 @@ import { membershipOf } from './principals.ts';
 import { parentAfter } from './resources.ts';
 
 // Who may write what. The rules for questions are in ../questions/rules.ts.
+
+/** The last instant of a Date, which is later than every `expiresAt`. */
+const MAX_TIME = 8.64e15;
 
 /** Throws unless the write is allowed. It is asked only about those who are not administrators. */
 type Rule<Op extends Command['op']> = (rights: Rights, command: CommandOf<Op>) => void;
@@ -60,13 +64,13 @@ export function creatorOf(rights: Rights, command: Command): string | undefined 
 }
 
 function administratorsOnly(rights: Rights, { op }: Command): never {
-  throw forbidden(`${rights.name} needs to be an administrator for ${op}`);
+  throw rights.notAdministrator(`use ${op}`);
 }
 
 function mayReplaceClass(rights: Rights, { name }: CommandOf<'putClass'>): void {
   const contexts = contextsOf(rights.facts, name);
   if (contexts.length > 0 && contexts.every((context) => rights.manages(context))) return;
-  throw forbidden(`${rights.name} needs to be an administrator, or to manage every context of ${name}, to write it`);
+  throw rights.notAdministrator(`write ${name} without managing every context of that class`);
 }
 
 function mayRegister(rights: Rights, command: CommandOf<'putUser'>): void {
@@ -74,14 +78,13 @@ function mayRegister(rights: Rights, command: CommandOf<'putUser'>): void {
   const stored = rights.facts.record('principal', principalOf(command));
   const after = updated(stored, { name: command.name, disabled: command.disabled });
   if (stored === undefined ? !after.disabled : isDeepStrictEqual(stored, after)) return;
-  throw forbidden(`${rights.name} needs to be an administrator to change or disable a user`);
+  throw rights.notAdministrator('change or disable a user');
 }
 
 function mayRevokeToken(rights: Rights, { id }: CommandOf<'deleteToken'>): void {
+  rights.requireTokens();
   const holder = rights.facts.record('token', id)?.subject ?? rights.subject;
-  if (rights.through !== undefined) throw forbidden("a service cannot reach its actor's tokens");
-  if (holder !== rights.subject)
-    throw forbidden(`${rights.name} needs to be an administrator to revoke others' tokens`);
+  if (holder !== rights.subject) throw rights.notAdministrator('revoke the tokens of others');
 }
 
 // Resources. Each refusal must read the same whether a resource that the caller cannot see exists or not.
@@ -143,16 +146,25 @@ function mayDeleteResource(rights: Rights, { resource, cascade }: CommandOf<'del
   refuse(lackFault(rights, requireType(rights.facts, resource).requires.delete, resource, 'delete it'));
 }
 
-/** Links only ever expire, so a right that holds at a link's last instant holds for all of its life. */
-function lastInstant(rights: Rights, { expiresAt = Number.POSITIVE_INFINITY }: { expiresAt?: number }): number {
-  return Math.max(rights.facts.now, expiresAt - 1);
+/** Links only ever expire, so a right that holds now and at a link's last instant holds for all of its life. */
+function requireLasting(rights: Rights, end: number, holdsAt: (at: number) => boolean, purpose: string): void {
+  let held = rights.facts.now;
+  if (holdsAt(Math.max(held, end - 1))) return;
+  // For the same reason, halving finds the instant at which the right ends.
+  let lost = Math.min(end - 1, MAX_TIME);
+  while (lost - held > 1) {
+    const middle = held + Math.floor((lost - held) / 2);
+    if (holdsAt(middle)) held = middle;
+    else lost = middle;
+  }
+  throw forbidden(`${rights.name} may ${purpose} only until ${formatTime(lost)}; set expiresAt to that or earlier`);
 }
 
 function mayShare(rights: Rights, command: CommandOf<'putGrant' | 'deleteGrant'>): void {
   const { facts } = rights;
   const { subject, resource } = command;
   if (isManager(rights, resource) || (command.op === 'deleteGrant' && subject === rights.subject)) return;
-  if (resource === SYSTEM) throw forbidden(`${rights.name} needs to be an administrator to grant or revoke on system`);
+  if (resource === SYSTEM) throw rights.notAdministrator('grant or revoke on system');
 
   const type = requireType(facts, resource);
   const right = rightOf(command);
@@ -161,13 +173,8 @@ function mayShare(rights: Rights, command: CommandOf<'putGrant' | 'deleteGrant'>
 
   const end = command.op === 'putGrant' ? (expiry(command).expiresAt ?? Number.POSITIVE_INFINITY) : undefined;
   if (end !== undefined) {
-    const at = lastInstant(rights, { expiresAt: end });
-    const brief = needed.find((action) => !rights.holds(action, resource, at));
-    if (brief !== undefined) {
-      throw forbidden(
-        `${rights.name} holds ${brief} on ${resource} only for a time; give this grant an expiresAt within it`,
-      );
-    }
+    const holdsAll = (at: number): boolean => needed.every((action) => rights.holds(action, resource, at));
+    requireLasting(rights, end, holdsAll, `grant this on ${resource}`);
   }
 
   if (subject === rights.subject || subject !== facts.record('resource', resource)?.owner) return;
@@ -206,7 +213,7 @@ function requireRole(rights: Rights, group: string, least: 'owner' | 'admin', pu
 /** False if the group does not exist. The operation then finds nothing to delete, or reports the unknown name. */
 function enterGroup(rights: Rights, group: string): boolean {
   rights.requireGroups();
-  if (group === ADMINS) throw forbidden(`${rights.name} needs to be an administrator to change ${ADMINS}`);
+  if (group === ADMINS) throw rights.notAdministrator(`change ${ADMINS}`);
   return rights.facts.record('principal', group) !== undefined;
 }
 
@@ -230,9 +237,8 @@ function mayPutMember(rights: Rights, command: CommandOf<'putMember'>): void {
   // The lesser role first, so that an outsider learns nothing about who is in the group.
   requireRole(rights, group, 'admin', 'add members');
   requireRole(rights, group, least, 'make or change owners and admins');
-  if (!hasRole(rights, group, least, lastInstant(rights, next))) {
-    throw forbidden(`the role of ${rights.name} in ${group} ends; give this membership an expiresAt within it`);
-  }
+  const end = next.expiresAt ?? Number.POSITIVE_INFINITY;
+  requireLasting(rights, end, (at) => hasRole(rights, group, least, at), `give this membership of ${group}`);
 
   const isMember = isActive(current, rights.facts.now);
   const enrolledByService = kindOf(rights.subject as string) === 'service' && hasRole(rights, group, 'owner');
