@@ -5,14 +5,16 @@ import type { Caller } from '../engine/rights.ts';
 import { Refusal } from '../model/errors.ts';
 import { LIMITS } from '../model/limits.ts';
 import { authenticator } from './authenticate.ts';
+import { authzenRoutes } from './authzen/routes.ts';
 import { Bodies } from './body.ts';
 import { consoleRouter } from './console.ts';
 import { inputReader } from './input.ts';
 import { newApp } from './listener.ts';
 import type { Metrics } from './metrics.ts';
 import type { OidcSettings } from './oidc.ts';
+import { openApiRoute } from './openapi.ts';
 import { sendJson, sendProblem } from './respond.ts';
-import type { Call, Route } from './route.ts';
+import type { Call, Dialect, OpenRoute, Route } from './route.ts';
 import { questionRoutes } from './routes/questions.ts';
 import { restRoutes } from './routes/rest.ts';
 
@@ -24,8 +26,9 @@ export interface ApiOptions {
   log: Logger;
 }
 
-export function apiRoutes(): Route[] {
-  return [...questionRoutes(), ...restRoutes()];
+function apiRoutes({ authzenContext, publicUrl }: ApiOptions): (Route | OpenRoute)[] {
+  const routes = [...questionRoutes(), ...authzenRoutes(authzenContext, publicUrl), ...restRoutes()];
+  return [...routes, openApiRoute(routes, publicUrl)];
 }
 
 export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): Express {
@@ -45,19 +48,32 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
         const input = readInput(request, await bodies.read(request, limit));
         sendJson(response, await route.handle(callOf(engine, caller, request, response), input));
       } catch (error) {
-        sendProblem(response, error, log);
+        sendProblem(response, error, log, route.dialect);
       }
       bodies.release(request);
       observe(response.statusCode, (performance.now() - started) / 1000);
     };
   }
 
+  function publish(route: OpenRoute): RequestHandler {
+    const observe = metrics.requestObserver(route.path);
+    return (request, response) => {
+      const started = performance.now();
+      sendJson(response, route.publish(`${request.protocol}://${request.headers.host ?? ''}`));
+      observe(response.statusCode, (performance.now() - started) / 1000);
+    };
+  }
+
   const app = newApp();
-  const byPath = new Map<string, Route[]>();
-  for (const route of apiRoutes()) byPath.set(route.path, [...(byPath.get(route.path) ?? []), route]);
+  const byPath = new Map<string, (Route | OpenRoute)[]>();
+  for (const route of apiRoutes(options)) byPath.set(route.path, [...(byPath.get(route.path) ?? []), route]);
   for (const [path, routes] of byPath) {
     const methods = app.route(path.replace(/\{(\w+)\}/g, ':$1'));
-    for (const route of routes) methods[route.method.toLowerCase() as 'get'](serve(route));
+    const dialect = routes[0]?.dialect;
+    if (dialect !== undefined) methods.all(speak(dialect));
+    for (const route of routes) {
+      methods[route.method.toLowerCase() as 'get']('publish' in route ? publish(route) : serve(route));
+    }
     const allowed = routes.map(({ method }) => method).join(', ');
     methods.all((request, response) => {
       response.setHeader('allow', allowed);
@@ -75,10 +91,19 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
   });
   const observeOther = metrics.requestObserver('other');
   app.use((error: unknown, _request: Request, response: Response, _next: NextFunction) => {
-    sendProblem(response, error, log);
+    sendProblem(response, error, log, response.locals.dialect);
     observeOther(response.statusCode, 0);
   });
   return app;
+}
+
+function speak(dialect: Dialect): RequestHandler {
+  return (request, response, next) => {
+    const echoed = request.get(dialect.echoed);
+    if (echoed !== undefined) response.setHeader(dialect.echoed, echoed);
+    response.locals.dialect = dialect;
+    next();
+  };
 }
 
 function callOf(engine: Engine, caller: Caller, { headers }: Request, response: Response): Call {

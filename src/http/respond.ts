@@ -2,7 +2,7 @@ import { type OutgoingHttpHeaders, type ServerResponse, STATUS_CODES } from 'nod
 import type { Logger } from 'pino';
 import { Refusal, STATUS_OF } from '../model/errors.ts';
 import type { Problem } from '../model/schemas/answers.ts';
-import { Serialized } from './route.ts';
+import { type Dialect, Serialized } from './route.ts';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 
@@ -27,7 +27,7 @@ export function problemOf({ code, message, pointer }: Refusal): Problem {
 }
 
 /** The one place where an error becomes a status. */
-export function sendProblem(response: ServerResponse, error: unknown, log: Logger): void {
+export function sendProblem(response: ServerResponse, error: unknown, log: Logger, dialect?: Dialect): void {
   const problem = problemOf(refusalOf(error, log));
   if (response.headersSent) {
     response.destroy();
@@ -35,7 +35,8 @@ export function sendProblem(response: ServerResponse, error: unknown, log: Logge
   }
   if (problem.status === 401) response.setHeader('www-authenticate', 'Bearer realm="grantgraph"');
   if (problem.status === 503) response.setHeader('retry-after', '1');
-  sendJson(response, problem, problem.status, PROBLEM_TYPE);
+  if (dialect === undefined) sendJson(response, problem, problem.status, PROBLEM_TYPE);
+  else sendJson(response, dialect.errorOf(problem), problem.status);
 }
 
 function refusalOf(error: unknown, log: Logger): Refusal {

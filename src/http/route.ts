@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { Static, TSchema } from 'typebox';
 import type { Question } from '../engine/questions/question.ts';
 import type { Command } from '../engine/write/commands.ts';
-import type { NewToken, WriteAnswer } from '../model/schemas/answers.ts';
+import type { NewToken, Problem, WriteAnswer } from '../model/schemas/answers.ts';
 import type { TokenRequest } from '../model/schemas/operations.ts';
 import type { AtLeast } from '../model/schemas/questions.ts';
 
@@ -36,8 +36,18 @@ export class Serialized {
   }
 }
 
-/** One route. The same schemas validate its requests and describe it in OpenAPI. */
-export interface Route<Query extends TSchema = TSchema, Body extends TSchema = TSchema> {
+/** How the routes of another standard differ from the rest. Statuses are the same in every dialect. */
+export interface Dialect {
+  name: string;
+  /** A request header that every answer repeats. */
+  echoed: string;
+  /** What is sent, as plain JSON, in place of a problem. */
+  error: TSchema;
+  errorOf(problem: Problem): unknown;
+}
+
+/** The same schemas validate a route's requests and describe it in OpenAPI. */
+export interface Signature<Query extends TSchema = TSchema, Body extends TSchema = TSchema> {
   method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   /** With parameters in braces: `/users/{id}`. */
   path: string;
@@ -51,7 +61,19 @@ export interface Route<Query extends TSchema = TSchema, Body extends TSchema = T
   optionalBody?: true;
   largeBody?: true;
   answer: TSchema;
+  answerHeaders?: Record<string, TSchema>;
+  dialect?: Dialect;
+}
+
+export interface Route<Query extends TSchema = TSchema, Body extends TSchema = TSchema> extends Signature<Query, Body> {
   handle(call: Call, input: Input<Static<Query>, Static<Body>>): Promise<object>;
+}
+
+/** A route that takes no token. It gets no `Call`, so it can tell nothing about the policy. */
+export interface OpenRoute extends Signature {
+  method: 'GET';
+  /** `origin` is the scheme and the host by which the request came, as its sender wrote them. */
+  publish(origin: string): object;
 }
 
 /** Infers a handler's input from the route's schemas. */

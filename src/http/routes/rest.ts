@@ -17,7 +17,7 @@ import {
   TokenItem,
   WriteAnswer,
 } from '../../model/schemas/answers.ts';
-import { Id, Name, PrincipalRef, ResourceRef } from '../../model/schemas/fields.ts';
+import { Id, Name, PrincipalRef, ResourceRef, Revision } from '../../model/schemas/fields.ts';
 import { TokenRequest } from '../../model/schemas/operations.ts';
 import { Policy } from '../../model/schemas/policy.ts';
 import { ChangesQuery, CollectionQuery, ItemQuery, TokensQuery } from '../../model/schemas/questions.ts';
@@ -196,6 +196,7 @@ function auditRoutes(): Route[] {
       summary: 'The whole policy at one revision, which the Grantgraph-Revision header names',
       query: ItemQuery,
       answer: Policy,
+      answerHeaders: { 'Grantgraph-Revision': Revision },
       async handle(call, { query }) {
         const { pieces, revision } = await call.ask(exportPolicy, query);
         call.setHeader('grantgraph-revision', String(revision));

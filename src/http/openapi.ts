@@ -1,0 +1,146 @@
+import { STATUS_CODES } from 'node:http';
+import { createRequire } from 'node:module';
+import Type, { type TObject, type TSchema } from 'typebox';
+import { STATUS_OF } from '../model/errors.ts';
+import * as answers from '../model/schemas/answers.ts';
+import * as operations from '../model/schemas/operations.ts';
+import { Policy } from '../model/schemas/policy.ts';
+import * as questions from '../model/schemas/questions.ts';
+import { PROBLEM_TYPE } from './respond.ts';
+import { type Dialect, type OpenRoute, type Route, Serialized } from './route.ts';
+
+type AnyRoute = Route | OpenRoute;
+
+const ACTOR = {
+  name: 'Grantgraph-Actor',
+  in: 'header',
+  description: 'The user whose rights the request has instead: user:ID, as UTF-8 or wholly percent-encoded',
+  schema: { type: 'string', pattern: '^user(:|%3[Aa]).' },
+};
+
+/** What is served beside the route table, for browsers. */
+const PAGES = {
+  '/': page('getStart', 'Leads to the console', { 302: { description: 'To /console/' } }),
+  '/console/': page('getConsole', 'The web console', {
+    200: { description: 'The page', content: { 'text/html': {} } },
+    404: { $ref: '#/components/responses/404' },
+  }),
+};
+
+/** Describes the routes, and itself, with the schemas that validate their requests. */
+export function openApiRoute(routes: readonly AnyRoute[], publicUrl: string | undefined): OpenRoute {
+  let document: Serialized | undefined;
+  const route: OpenRoute = {
+    method: 'GET',
+    path: '/openapi.json',
+    name: 'getOpenApi',
+    summary: 'This description of the API',
+    answer: Type.Object({ openapi: Type.String() }),
+    publish() {
+      document ??= new Serialized([Buffer.from(JSON.stringify(documentOf([...routes, route], publicUrl)))]);
+      return document;
+    },
+  };
+  return route;
+}
+
+function documentOf(routes: AnyRoute[], publicUrl: string | undefined): object {
+  const { name, version, description, license } = createRequire(import.meta.url)('../../package.json');
+  const paths: Record<string, object> = {};
+  for (const route of routes) {
+    paths[route.path] = { ...paths[route.path], [route.method.toLowerCase()]: operationOf(route) };
+  }
+  const errors = routes.flatMap((route) =>
+    statusesOf(route).map((status) => [errorName(status, route.dialect), errorOf(status, route.dialect)]),
+  );
+  const { schemas, shortened } = withReferences({
+    paths: { ...paths, ...PAGES },
+    responses: Object.fromEntries(errors),
+  });
+  return {
+    openapi: '3.1.0',
+    info: { title: name, version, description, license: { name: license, identifier: license } },
+    servers: publicUrl === undefined ? undefined : [{ url: publicUrl }],
+    security: [{ token: [] }],
+    paths: shortened.paths,
+    components: {
+      schemas,
+      responses: shortened.responses,
+      parameters: { Actor: ACTOR },
+      securitySchemes: { token: { type: 'http', scheme: 'bearer' } },
+    },
+  };
+}
+
+function page(operationId: string, summary: string, responses: object): object {
+  return { get: { operationId, summary, security: [], responses } };
+}
+
+function operationOf(route: AnyRoute): object {
+  const { params = {}, query, body, dialect, answerHeaders = {} } = route;
+  const isOpen = 'publish' in route;
+  const fields = Object.entries((query as TObject | undefined)?.properties ?? {});
+  const headers = Object.entries(answerHeaders).map(([name, schema]) => [name, { required: true, schema }]);
+  const errors = statusesOf(route).map((status) => [
+    status,
+    { $ref: `#/components/responses/${errorName(status, dialect)}` },
+  ]);
+  return {
+    operationId: route.name,
+    summary: route.summary,
+    security: isOpen ? [] : undefined,
+    parameters: [
+      ...Object.entries(params).map(([name, schema]) => ({ name, in: 'path', required: true, schema })),
+      ...fields.map(([name, schema]) => ({ name, in: 'query', schema })),
+      ...(isOpen ? [] : [{ $ref: '#/components/parameters/Actor' }]),
+      ...(dialect ? [{ name: dialect.echoed, in: 'header', description: 'Echoed', schema: Type.String() }] : []),
+    ],
+    requestBody: body && { required: !route.optionalBody, content: { 'application/json': { schema: body } } },
+    responses: {
+      200: {
+        description: 'OK',
+        headers: headers.length === 0 ? undefined : Object.fromEntries(headers),
+        content: { 'application/json': { schema: route.answer } },
+      },
+      ...Object.fromEntries(errors),
+    },
+  };
+}
+
+function statusesOf(route: AnyRoute): number[] {
+  if ('publish' in route) return [400];
+  const writes = route.answer === answers.WriteAnswer || route.answer === answers.NewToken;
+  return [400, 401, 403, 408, 409, 413, 500, 503, ...(route.params ? [404] : []), ...(writes ? [422] : [])];
+}
+
+function errorName(status: number, dialect: Dialect | undefined): string {
+  return `${dialect?.name ?? ''}${status}`;
+}
+
+function errorOf(status: number, dialect: Dialect | undefined): object {
+  const title = STATUS_CODES[status];
+  if (dialect !== undefined) return { description: title, content: { 'application/json': { schema: dialect.error } } };
+  const codes = Object.entries(STATUS_OF).flatMap(([code, its]) => (its === status ? code : []));
+  return { description: `${title}: ${codes.join(', ')}`, content: { [PROBLEM_TYPE]: { schema: answers.Problem } } };
+}
+
+/**
+ * Replaces each of the model's named objects by a reference, so that generated clients get those names. An operation's
+ * schema is named after its `op`, which is how OpenAPI's discriminator finds it.
+ */
+function withReferences<Parts>(parts: Parts): { schemas: Record<string, unknown>; shortened: Parts } {
+  const named = Object.entries({ ...answers, ...questions, ...operations, ...operations.OPERATIONS, Policy });
+  const isObject = (value: unknown): value is TSchema => (value as { type?: unknown } | null)?.type === 'object';
+  const nameOf = new Map(named.flatMap(([name, schema]) => (isObject(schema) ? [[JSON.stringify(schema), name]] : [])));
+  const schemas: Record<string, unknown> = {};
+  const shorten = (whole: unknown): unknown =>
+    JSON.parse(
+      JSON.stringify(whole, (_, value) => {
+        const name = value !== whole && isObject(value) ? nameOf.get(JSON.stringify(value)) : undefined;
+        if (name === undefined) return value;
+        schemas[name] ??= shorten(value);
+        return { $ref: `#/components/schemas/${name}` };
+      }),
+    );
+  return { shortened: shorten(parts) as Parts, schemas };
+}
