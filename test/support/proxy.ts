@@ -4,6 +4,13 @@ import { connect, createServer } from 'node:net';
 // A Bolt COMMIT is an empty structure with the tag 0x12, in a chunk of two bytes.
 const COMMIT = Buffer.from([0x00, 0x02, 0xb0, 0x12, 0x00, 0x00]);
 
+const open = new Set();
+
+export async function closeProxies() {
+  await Promise.all([...open].map((close) => close()));
+  open.clear();
+}
+
 /**
  * A TCP proxy in front of the tests' Neo4j. `connection` is the same database, reached through it.
  * A link is one client connection with its connection to Neo4j.
@@ -38,6 +45,10 @@ export async function startProxy(target) {
     for (const link of links) link.destroy();
     links.clear();
   };
+  open.add(() => {
+    destroyAll();
+    return once(server.close(), 'close');
+  });
   const when = (bytes, action) =>
     new Promise((resolve) => {
       trap = { bytes, spring: (link, data) => resolve(action(link, data)) };
@@ -92,19 +103,6 @@ export async function startProxy(target) {
 
     /** Freezes the next connection that sends this text, just before it. `restore` lets it through. */
     holdRequest: (text) => when(Buffer.from(text), hold),
-
-    /** Lets the next request with this text through, and holds its answer until `restore`. */
-    holdAnswer: (text) =>
-      when(Buffer.from(text), (link, data) => {
-        link.neo4j.write(data);
-        link.held = true;
-        return once(link.neo4j, 'data');
-      }),
-
-    async close() {
-      destroyAll();
-      await new Promise((resolve) => server.close(resolve));
-    },
   };
 }
 

@@ -50,16 +50,19 @@ export class ReferenceState {
   #undo = [];
 
   /** Applies all of the operations and returns the revision, or applies none and throws `Refused`. */
-  apply(operations, now = Date.now()) {
-    this.#undo = [];
+  apply(operations, { dryRun = false, now = Date.now() } = {}) {
+    const undoAll = () => {
+      while (this.#undo.length > 0) this.#undo.pop()();
+    };
     for (const [index, operation] of operations.entries()) {
       try {
         this[operation.op](operation, now);
       } catch (error) {
-        for (const undo of this.#undo.reverse()) undo();
+        undoAll();
         throw Object.assign(error, { index });
       }
     }
+    if (dryRun) undoAll();
     if (this.#undo.length > 0) this.revision++;
     this.#undo = [];
     return this.revision;
@@ -111,7 +114,7 @@ export class ReferenceState {
       (operation.name === 'system' || operation.class === 'System') && 'invalid_request',
       !this.classes.has(operation.class) && 'unknown_reference',
       this.#missing(operation.managedBy),
-      stored !== undefined && stored.class !== operation.class && 'invalid_request',
+      stored !== undefined && stored.class !== operation.class && 'in_use',
     );
     this.#set(
       this.contexts,
@@ -155,7 +158,7 @@ export class ReferenceState {
   }
 
   deleteResource({ resource, cascade }) {
-    refuseIf(!resource.includes('/') && 'invalid_request');
+    refuseIf(this.#typeFault(resource), !resource.includes('/') && 'invalid_request');
     this.#deleteTree(resource, cascade);
   }
 
@@ -199,6 +202,7 @@ export class ReferenceState {
   }
 
   deleteGrant(operation) {
+    refuseIf(this.#typeFault(operation.resource) || rightFault(this.typeOf(operation.resource), operation));
     this.#set(inner(this.grants, operation.resource), grantKey(operation), undefined);
   }
 

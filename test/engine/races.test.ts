@@ -1,0 +1,129 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect } from 'chai';
+import { eventually, mayRead } from '../support/asking.ts';
+import { FILES, grant, group, leave, member, reads, resource, user, VOLUME } from '../support/operations.ts';
+import { emptyDatabase, startTestSidecar } from '../support/sidecar.ts';
+
+// The stress tests meet these interleavings by chance. Here each is arranged, and run with and without its protection.
+
+const originals = [];
+let [Database, Entry, History, Loader] = [];
+let armed = false;
+
+function replace(object, method, make) {
+  const original = object[method];
+  originals.push(() => Object.assign(object, { [method]: original }));
+  object[method] = make(original);
+}
+
+/** Has `intercept` stand in for the next run of a query that names `ref`. It is given a function that runs it. */
+function onNext(query, ref, intercept) {
+  armed = true;
+  replace(
+    Database.prototype,
+    'run',
+    (run) =>
+      function (name, parameters, options) {
+        const proceed = () => run.call(this, name, parameters, options);
+        if (!armed || name !== query || !Object.values(parameters).flat().includes(ref)) return proceed();
+        armed = false;
+        return intercept(proceed);
+      },
+  );
+}
+
+describe('a write that lands in the middle of a read', () => {
+  let writer = null;
+  let reader = null;
+
+  // Ada is in the group or the group may read, never both.
+  const swap = () => writer.write(leave('user:ada', 'g'), grant('group:g', 'read'));
+  const readerAt = (revision) =>
+    eventually(async () => expect(await reader.metric('grantgraph_revision')).to.equal(revision));
+
+  // Imported as the sidecar imports them: mocha may give a test file's own imports a separate copy.
+  before(async () => {
+    ({ Database } = await import('../../src/graph/database.ts'));
+    ({ Entry } = await import('../../src/engine/cache/entry.ts'));
+    ({ History } = await import('../../src/engine/cache/history.ts'));
+    ({ Loader } = await import('../../src/engine/cache/loader.ts'));
+  });
+  beforeEach(async () => {
+    await emptyDatabase();
+    writer = await startTestSidecar();
+    await writer.write(...FILES, user('ada'), user('bo'), group('g'), member('user:ada', 'g'), resource(VOLUME));
+    reader = await startTestSidecar();
+  });
+  afterEach(() => {
+    while (originals.length > 0) originals.pop()();
+    expect(armed, 'the query to intercept never ran').to.equal(false);
+  });
+
+  /** Ada's memberships are read before the swap, and arrive after the cache has passed it. */
+  async function afterOvertakenLoad() {
+    await mayRead(reader, 'user:bo');
+    onNext('load-upward', 'user:ada', async (proceed) => {
+      const result = await proceed();
+      await readerAt(await swap());
+      return result;
+    });
+    await reader.request('POST', '/check', reads('user:ada'));
+    return mayRead(reader, 'user:ada', VOLUME, { atLeast: 2 });
+  }
+
+  it('is replayed on a load that it overtook', async () => {
+    expect(await afterOvertakenLoad()).to.equal(false);
+  });
+
+  it('would leave a wrong "allowed" in the cache without that repair', async () => {
+    replace(Loader.prototype, 'repair', () => (key, loaded) => new Entry(key, loaded));
+    expect(await afterOvertakenLoad()).to.equal(true);
+  });
+
+  /** A list begins while the group is empty, and loads its members once Ada is back. */
+  async function overtakenList() {
+    await readerAt(await swap());
+    onNext('load-members', 'group:g', async (proceed) => {
+      await readerAt(await writer.write(member('user:ada', 'g')));
+      return proceed();
+    });
+    const { items, revision } = await reader.post('/list/subjects', { resource: VOLUME });
+    return [revision, items.map(({ subject }) => subject)];
+  }
+
+  it('is undone for a read that began before it', async () => {
+    expect(await overtakenList()).to.eql([2, []]);
+  });
+
+  it('would show in an answer of the revision before it without that history', async () => {
+    replace(History.prototype, 'since', () => () => []);
+    expect(await overtakenList()).to.eql([2, ['user:ada']]);
+  });
+
+  it('makes a load that skipped a link beside it start again', async () => {
+    await readerAt(await writer.write(grant('group:g', 'read')));
+    onNext('load-members', 'group:g', async (proceed) => {
+      await writer.write(member('user:bo', 'g'));
+      const result = await proceed();
+      for (const row of result.rows) row[4] &&= row[4].filter(([ref]) => ref !== 'user:ada');
+      return result;
+    });
+    const { items, revision } = await reader.post('/list/subjects', { resource: VOLUME });
+    expect([revision, items.map(({ subject }) => subject)]).to.eql([2, ['user:ada']]);
+  });
+
+  it('is seen by a question that joins a load from before it', async () => {
+    reader = await startTestSidecar({ cacheBytes: 1 });
+    await readerAt(await writer.write(grant('group:g', 'read')));
+    let late = null;
+    onNext('load-upward', 'user:ada', async (proceed) => {
+      const result = await proceed();
+      await readerAt(await writer.write(leave('user:ada', 'g')));
+      late = reader.post('/check', reads('user:ada'));
+      await sleep(150);
+      return result;
+    });
+    await reader.request('POST', '/check', reads('user:ada'));
+    expect(await late).to.include({ allowed: false, revision: 3 });
+  });
+});
