@@ -1,7 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Database } from '../graph/database.ts';
 import { loadsFor } from '../graph/entries.ts';
-import { Refusal } from '../model/errors.ts';
+import { messageOf, Refusal } from '../model/errors.ts';
 import { LIMITS } from '../model/limits.ts';
 import { PUBLIC, SYSTEM } from '../model/reference.ts';
 import type { Decision, NewToken, WriteAnswer } from '../model/schemas/answers.ts';
@@ -36,6 +37,7 @@ export class Engine {
   readonly #options: EngineOptions;
   readonly #reader: Reader;
   readonly #writer: Writer;
+  #closed = false;
 
   constructor(database: Database, options: EngineOptions) {
     this.#database = database;
@@ -139,11 +141,20 @@ export class Engine {
       ['token', ''],
     ]);
     const options = { on: 'any', timeoutMs: LIMITS.loadMs } as const;
-    // One at a time, so that an idle sidecar keeps few connections. A failure only costs the first check time.
-    for (const { query, parameters } of loads) await this.#database.run(query, parameters, options).catch(() => {});
+    while (!this.#closed) {
+      try {
+        // One at a time, so that an idle sidecar keeps few connections.
+        for (const { query, parameters } of loads) await this.#database.run(query, parameters, options);
+        return await this.feed.confirm();
+      } catch (error) {
+        this.#options.log.debug({ cause: messageOf(error) }, 'could not warm up yet');
+        await sleep(LIMITS.pollMs * 3);
+      }
+    }
   }
 
   close(): void {
+    this.#closed = true;
     this.feed.stop();
     this.#database.close();
   }

@@ -6,8 +6,8 @@ const texts = new Map<string, string>();
 /**
  * The text of `cypher/NAME.cypher`. Nothing else is ever sent to Neo4j, so users' text travels only in parameters.
  *
- * Those all go inside one map, `$in`. Neo4j plans a query anew for each mix of sizes of its top-level lists and
- * strings, and a plan can take most of a check's deadline.
+ * Planning can take most of a check's deadline, so each query is planned once. Neo4j would plan it again as the data
+ * grows, which the hints make pointless, and for each mix of sizes of its parameters, unless they are in one map.
  */
 export function queryText(name: string): string {
   let text = texts.get(name);
@@ -15,6 +15,7 @@ export function queryText(name: string): string {
     text = readFileSync(new URL(`${name}.cypher`, FOLDER), 'utf8')
       .replace(/^(?:\/\/.*\r?\n| +)/gm, '')
       .replaceAll('$', () => '$in.');
+    if (!name.startsWith('migrations/')) text = `CYPHER replan=skip ${text}`;
     texts.set(name, text);
   }
   return text;
