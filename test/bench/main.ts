@@ -75,7 +75,7 @@ async function main(options: Options): Promise<void> {
   if (!options.report) {
     const dataFolder = options.keep ? resolve(options.keep) : temporaryFolder();
     for (const part of options.parts) await measure(part, options, results, dataFolder);
-    progress(`saved in ${options.results}`);
+    progress('done');
   }
   console.log(tables(results));
   if (options.publish) publish(results, join(import.meta.dirname, '../../docs'));
