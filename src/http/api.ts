@@ -74,15 +74,14 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
     for (const route of routes) {
       methods[route.method.toLowerCase() as 'get']('publish' in route ? publish(route) : serve(route));
     }
-    const allowed = routes.map(({ method }) => method).join(', ');
-    methods.all((request, response) => {
-      response.setHeader('allow', allowed);
-      throw new Refusal('method_not_allowed', `${path} takes ${allowed}, not ${request.method}`);
-    });
+    methods.all(refuseMethod(path, routes.map(({ method }) => method).join(', ')));
   }
 
   app.use('/console', consoleRouter(options.oidc));
-  app.get('/', (_, response) => response.redirect('console/'));
+  app
+    .route('/')
+    .get((_, response) => response.redirect('console/'))
+    .all(refuseMethod('/', 'GET'));
   app.use(() => {
     throw new Refusal(
       'not_found',
@@ -95,6 +94,13 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
     observeOther(response.statusCode, 0);
   });
   return app;
+}
+
+function refuseMethod(path: string, allowed: string): RequestHandler {
+  return (request, response) => {
+    response.setHeader('allow', allowed);
+    throw new Refusal('method_not_allowed', `${path} takes ${allowed}, not ${request.method}`);
+  };
 }
 
 function speak(dialect: Dialect): RequestHandler {

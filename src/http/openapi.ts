@@ -15,7 +15,7 @@ const ACTOR = {
   name: 'Grantgraph-Actor',
   in: 'header',
   description: 'The user whose rights the request has instead: user:ID, as UTF-8 or wholly percent-encoded',
-  schema: { type: 'string', pattern: '^user(:|%3[Aa]).' },
+  schema: { type: 'string', pattern: '^user(:|%3[Aa]).+$', minLength: 'user:'.length + 1 },
 };
 
 /** What is served beside the route table, for browsers. */

@@ -176,6 +176,20 @@ describe('/openapi.json', () => {
     }
   });
 
+  it('lists the methods that each path allows', async () => {
+    for (const [path, item] of Object.entries(document.paths)) {
+      const { status, headers } = await world.sidecar.request('PATCH', path.replace(/\{\w+\}/g, 'x'));
+      expect(status, path).to.equal(405);
+      const allowed = headers.get('allow').toLowerCase().split(', ');
+      expect(allowed.filter((method) => method !== 'head')).to.have.members(Object.keys(item));
+    }
+  });
+
+  it('marks the fields of a body that only repeat the path', () => {
+    const { properties } = document.paths[MEMBER].put.requestBody.content['application/json'].schema;
+    expect(Object.keys(properties).filter((field) => properties[field].readOnly)).to.eql(['group', 'member']);
+  });
+
   it('names --public-url as its server', async () => {
     expect(document).to.not.have.property('servers');
     const sidecar = await startTestSidecar({ publicUrl: 'https://example.org/auth' });

@@ -25,8 +25,13 @@ export function operationRoute(
   // The path says whether a grant is of an action or of a role.
   const settled = ['op', ...inPath, ...('action' in properties ? ['action', 'role'] : [])];
   const others = Object.keys(properties).filter((field) => !settled.includes(field));
+  // `readOnly` tells generated clients not to send what the path has already.
+  const fieldOf = (field: string): TSchema => ({
+    ...properties[field],
+    ...(inPath.includes(field) && { readOnly: true }),
+  });
   const schemaOf = (names: string[]): TSchema => ({
-    ...exact(Object.fromEntries(names.map((field) => [field, properties[field] as TSchema]))),
+    ...exact(Object.fromEntries(names.map((field) => [field, fieldOf(field)]))),
     required: required.filter((field) => others.includes(field)),
   });
   // A body may repeat what the path says, so that what GET gave can be sent back.
