@@ -1,7 +1,13 @@
 import type { Grantgraph } from '../../client/index.ts';
-import { idOf, kindOf, principalFault } from '../../model/reference.ts';
+import { ADMINS, idOf, kindOf, PUBLIC, principalFault } from '../../model/reference.ts';
 import { ifHidden, useConnection } from '../session/connection.ts';
 import { useAnswer } from './answer.ts';
+
+/** The built-in groups have no stored name. */
+export const BUILT_IN_NAMES = new Map([
+  [PUBLIC, 'Everyone'],
+  [ADMINS, 'Administrators'],
+]);
 
 export function isPrincipal(ref: string): boolean {
   return principalFault(ref) === undefined;

@@ -1,6 +1,6 @@
 import type { Grantgraph, Page } from '../../client/index.ts';
 import { idFault, idOf, kindOf, type PrincipalKind, resourceFault } from '../../model/reference.ts';
-import { isPrincipal, lookUp } from './lookup.ts';
+import { BUILT_IN_NAMES, isPrincipal, lookUp } from './lookup.ts';
 
 export interface Found {
   ref: string;
@@ -30,9 +30,15 @@ export function principals(...kinds: PrincipalKind[]): Search {
         return withExact(client, exact, found, page);
       }),
     );
+    const stored = each.flatMap(({ found }) => found);
+    const builtIn = [...(wanted.includes('group') ? BUILT_IN_NAMES : [])]
+      .filter(
+        ([ref, name]) => name.toLowerCase().includes(search.toLowerCase()) && !stored.some((one) => one.ref === ref),
+      )
+      .map(([ref]) => ({ ref }));
     const isExact = ({ ref }: Found): number => Number(idOf(ref) === search);
     return {
-      found: each.flatMap(({ found }) => found).sort((a, b) => isExact(b) - isExact(a)),
+      found: [...stored, ...builtIn].sort((a, b) => isExact(b) - isExact(a)),
       more: each.some(({ more }) => more),
     };
   };

@@ -1,15 +1,10 @@
 import { Box, Globe, LayoutGrid, Server, Users, Wrench } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
-import { ADMINS, idOf, isRoot, kindOf, PUBLIC, ROOT_TYPE } from '../../model/reference.ts';
+import { idOf, isRoot, kindOf, PUBLIC, ROOT_TYPE } from '../../model/reference.ts';
 import { linkTo } from '../data/address.ts';
-import { isPrincipal, useName } from '../data/lookup.ts';
+import { BUILT_IN_NAMES, isPrincipal, useName } from '../data/lookup.ts';
 import { hasPassed, showDay, showTime } from '../data/time.ts';
 import { Badge } from './notice.tsx';
-
-const BUILT_IN_NAMES = new Map([
-  [PUBLIC, 'Everyone'],
-  [ADMINS, 'Administrators'],
-]);
 
 export function nameOf(ref: string, name: string | undefined): string {
   return name?.trim() || BUILT_IN_NAMES.get(ref) || idOf(ref);
