@@ -121,9 +121,11 @@ export function plan(stored: Stored, writes: readonly Write[], stamp: string): P
 /** Judges and applies each operation on the state that those before it left. Returns the ones that changed something. */
 function run(draft: Draft, { caller, commands }: Write, isBlind: () => boolean): LoggedOperation[] | Refusal {
   const operations: LoggedOperation[] = [];
-  for (const [i, command] of commands.entries()) {
+  // A write without operations still has a caller to judge.
+  for (const [i, command] of (commands.length > 0 ? commands : [undefined]).entries()) {
     try {
       const rights = new Rights(draft, caller);
+      if (command === undefined) break;
       if (command.op === 'putResource' || command.op === 'deleteResource') checkResource(draft, command);
       if (command.op === 'putGrant' || command.op === 'deleteGrant') checkGrant(draft, command);
       requireAllowed(rights, command);
