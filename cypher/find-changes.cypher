@@ -3,7 +3,7 @@
 // Rows: revision, and the length of its operations.
 UNWIND [$name, '*'] AS name
 MATCH (mention:GrantgraphMention) USING INDEX mention:GrantgraphMention(name, revision)
-WHERE mention.name = name AND $after < mention.revision < $before
+WHERE mention.name = name AND mention.revision > $after AND mention.revision < $before
 WITH mention.revision AS revision ORDER BY revision * $direction
 MATCH (change:GrantgraphChange {revision: revision}) USING INDEX change:GrantgraphChange(revision)
 WHERE all(line IN $lines WHERE change.names CONTAINS line)
