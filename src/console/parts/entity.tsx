@@ -35,6 +35,11 @@ function appearance(ref: string, name: string): [string, ComponentChildren] {
   return ['accent round', initials.join('').toUpperCase()];
 }
 
+/** A reference that is too long for its line breaks before its id. */
+function breakable(ref: string): ComponentChildren {
+  return [ref.slice(0, ref.indexOf(':') + 1), <wbr key="break" />, idOf(ref)];
+}
+
 interface EntityProps {
   of: string;
   name?: string;
@@ -57,7 +62,7 @@ export function Entity({ of: ref, name, href, about }: EntityProps): VNode {
             {shown}
           </a>
         )}
-        <small title={ref}>{about ?? (shown === ref ? 'The whole application' : ref)}</small>
+        <small title={ref}>{about ?? (shown === ref ? 'The whole application' : breakable(ref))}</small>
       </span>
     </span>
   );
