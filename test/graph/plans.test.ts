@@ -4,9 +4,11 @@ import { queriesIn, queryText } from '../../src/graph/queries.ts';
 import { STAFF_READS } from '../support/operations.ts';
 import { emptyDatabase, startTestSidecar } from '../support/sidecar.ts';
 
-const operatorsOf = (plan) => [plan.operatorType.replace(/@.*/, ''), ...plan.children.flatMap(operatorsOf)];
+const operatorsOf = (plan) => [`${plan.operatorType} ${plan.arguments.Details}`, ...plan.children.flatMap(operatorsOf)];
 const ENUMERATES_PATHS = /^(VarLengthExpand\((All|Into)\)|Repeat|Trail|AllShortestPaths)/;
-const SCANS = /Scan/;
+const SCANS = /^\w*Scan/;
+// A filter walks the index from its start, and compares UTF-16 units where the index compares code points.
+const FILTERS_A_PAGE = /^Filter.*( [<>] \$in\.(after|before)|\$in\.(after|before) [<>] )/;
 
 describe('the plan of', () => {
   let driver = null;
@@ -27,6 +29,7 @@ describe('the plan of', () => {
     it(`${query} enumerates no paths and scans no label`, async () => {
       const used = await operators(queryText(query));
       expect(used.filter((operator) => ENUMERATES_PATHS.test(operator) || SCANS.test(operator))).to.eql([]);
+      expect(used.filter((operator) => FILTERS_A_PAGE.test(operator))).to.eql([]);
     });
   }
 
