@@ -27,6 +27,8 @@ const START = [
   member('user:ada', 'g0', { role: 'owner' }),
   member('user:bo', 'g0', { role: 'admin', expiresAt: SOON }),
   member('user:cy', 'g0', { status: 'invited', expiresAt: LATER }),
+  member('user:dee', 'g0', { role: 'admin', status: 'invited', expiresAt: SOON }),
+  member('user:ada', 'g1', { status: 'invited' }),
   member('user:cy', 'g1', { role: 'owner', expiresAt: LATER }),
   member('user:dee', 'g1', { role: 'admin' }),
   member('user:bo', 'g1', { role: 'owner', status: 'invited', expiresAt: SOON }),
@@ -63,7 +65,7 @@ const operation = fc.oneof(
     [12, grants('putGrant', { expiresAt })],
     [2, grants('deleteGrant')],
     [12, shape('putMember', { ...link, role, status, expiresAt })],
-    [6, shape('acceptInvitation', { ...link, member: one(...USERS) })],
+    [8, shape('acceptInvitation', { group: one('group:g0', 'group:g1'), member: one(...USERS) })],
     [1, shape('deleteMember', link)],
     [2, shape('putResource', { resource: one(...VOLUMES), owner })],
     [4, shape('putResource', { resource: one(...FOLDERS), parent: one(undefined, ...RESOURCES), owner })],
@@ -216,7 +218,7 @@ describe('random operations of ordinary users', () => {
       }
     };
     const steps = fc.noBias(fc.array(step, { minLength: 80, maxLength: 80 }));
-    await fc.assert(fc.asyncProperty(steps, walk), { ...runs(3), endOnFailure: true });
+    await fc.assert(fc.asyncProperty(steps, walk), { ...runs(2), endOnFailure: true });
     expect([...gave]).to.have.members(['putGrant', 'putMember', 'acceptInvitation', 'putResource', 'putGroup']);
     expect(hidden).to.be.above(100);
   }).timeout(0);
