@@ -1,19 +1,22 @@
 import { type OutgoingHttpHeaders, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Logger } from 'pino';
 import { Refusal, STATUS_OF } from '../model/errors.ts';
+import { LIMITS } from '../model/limits.ts';
 import type { Problem } from '../model/schemas/answers.ts';
 import { type Dialect, Serialized } from './route.ts';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 
+const LARGE_ANSWER_BYTES = 16_384;
+
 /** Writes directly: `res.json()` costs a third of a cached check. */
 export function sendJson(response: ServerResponse, answer: unknown, status = 200, type = 'application/json'): void {
   const pieces = answer instanceof Serialized ? answer.pieces : undefined;
   const text = pieces ? undefined : JSON.stringify(answer);
-  const headers: OutgoingHttpHeaders = {
-    'content-type': type,
-    'content-length': pieces?.reduce((sum, piece) => sum + piece.length, 0) ?? Buffer.byteLength(text as string),
-  };
+  const length = pieces?.reduce((sum, piece) => sum + piece.length, 0) ?? Buffer.byteLength(text as string);
+  const headers: OutgoingHttpHeaders = { 'content-type': type, 'content-length': length };
+  // A caller who stops reading would keep a large answer in memory. Node closes the socket when this runs out.
+  if (length > LARGE_ANSWER_BYTES) response.setTimeout(LIMITS.stalledAnswerMs);
   // Nothing stores the answer to a POST, so checks go without the header.
   if (response.req.method !== 'POST') headers['cache-control'] = 'no-store';
   response.writeHead(status, headers);

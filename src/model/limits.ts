@@ -37,6 +37,8 @@ export const LIMITS = {
   bodyValues: 250_000,
   headersMs: 5000,
   requestMs: 10_000,
+  /** How long a caller may go without reading any more of a large answer. */
+  stalledAnswerMs: 10_000,
   /** How long shutdown waits for requests in flight. */
   drainMs: 20_000,
 } as const;
