@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { getHeapStatistics } from 'node:v8';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import type { Connection } from '../graph/connection.ts';
 import { codeOf } from '../graph/database.ts';
@@ -28,6 +28,8 @@ const CLOSE_DEADLINE_MS = 25_000;
 /** Serves until `signal` is aborted, and resolves once everything that it started has stopped. */
 export async function serve(settings: Settings, signal: AbortSignal): Promise<void> {
   const stopped = signal.aborted ? Promise.resolve() : once(signal, 'abort').then(() => {});
+  // Given room, V8 lets the heap grow to four times what is live, and most of what is live here is the cache.
+  setFlagsFromString('--heap-growing-percent=30');
   const log = await createLog(settings.logLevel);
   // Whatever can be refused is refused before the wait for Neo4j.
   await requireFree(settings.host, settings.port, '--host', '--port');

@@ -39,6 +39,7 @@ export class Rights {
   readonly through: string | undefined;
   readonly administrator: boolean;
   #access: Access | undefined;
+  #seenWhole: string | undefined;
 
   constructor(facts: Facts, { subject, token, actor }: Caller) {
     this.facts = facts;
@@ -95,7 +96,10 @@ export class Rights {
   }
 
   seesAllOf(context: string): boolean {
-    return this.mayAskAbout(context) || this.may('audit');
+    // A list asks this for each of its items.
+    if (context !== this.#seenWhole && !this.mayAskAbout(context) && !this.may('audit')) return false;
+    this.#seenWhole = context;
+    return true;
   }
 
   /** To anyone else, the resource must look like one that is not there. */

@@ -59,8 +59,9 @@ function parametersOf(query: string, wanted: Load['wanted']): object {
   if (query !== 'load-upward') return { refs: wanted.map(([, ref]) => ref) };
   const principals = wanted.filter(([table]) => table === 'groups').map(([, ref]) => ref);
   const resources = wanted.filter(([table]) => table === 'grants').map(([, ref]) => ref);
-  // Groups are few and soon all cached, so the traversal starts only at one that is not.
-  return { principals, resources, reachFrom: principals.filter((ref) => kindOf(ref) === 'group') };
+  // A lone check saves a round trip by fetching its user's groups too. In a crowd they are soon all cached anyway.
+  const reachFrom = principals.length === 1 ? principals : principals.filter((ref) => kindOf(ref) === 'group');
+  return { principals, resources, reachFrom };
 }
 
 /** Every wanted entry, empty where the node does not exist, and the head's stamp when the query ended. */

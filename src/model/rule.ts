@@ -1,6 +1,6 @@
-import { findType } from './classes.ts';
+import { findType, type ResourceType } from './classes.ts';
 import { type Facts, type Grant, isActive, isExpired, type Membership } from './facts.ts';
-import { kindOf, PUBLIC } from './reference.ts';
+import { isRoot, kindOf, PUBLIC } from './reference.ts';
 
 /** Why an action is held: this grant, to this principal, on this resource or an ancestor of it. */
 export interface Source {
@@ -26,6 +26,7 @@ export class Access {
   readonly #facts: Facts;
   readonly #at: number;
   readonly #held = new Map<string, Held>();
+  #last: { prefix: string; type: ResourceType | undefined } | undefined;
 
   constructor(facts: Facts, subject: string, at: number = facts.now) {
     this.#facts = facts;
@@ -39,43 +40,48 @@ export class Access {
 
   on(resource: string): Held {
     // A loop rather than recursion, since folders nest to any depth.
-    const undecided: string[] = [];
+    const undecided: [string, ResourceType | undefined][] = [];
     let held: Held | undefined;
-    for (let ref: string | undefined = resource; ref !== undefined && held === undefined; ) {
+    for (let ref: string | undefined = resource; ref !== undefined; ) {
       held = this.#held.get(ref);
       if (held !== undefined) break;
-      undecided.push(ref);
+      const type = this.#typeOf(ref);
+      undecided.push([ref, type]);
       this.#held.set(ref, NOTHING);
-      const parent: string | undefined = this.#facts.record('resource', ref)?.parent;
-      ref = findType(this.#facts, ref)?.inherits.length ? parent : undefined;
+      ref = type?.inherits.length ? this.#facts.record('resource', ref)?.parent : undefined;
     }
-    for (const ref of undecided.reverse()) {
-      held = this.#decide(ref, held ?? NOTHING);
+    for (const [ref, type] of undecided.reverse()) {
+      held = type === undefined ? NOTHING : this.#decide(ref, type, held ?? NOTHING);
       this.#held.set(ref, held);
     }
     return held ?? NOTHING;
   }
 
   /** The rule. */
-  #decide(resource: string, onParent: Held): Held {
-    const type = findType(this.#facts, resource);
-    if (type === undefined) return NOTHING;
-    const held = new Map<string, Source>();
-
+  #decide(resource: string, type: ResourceType, onParent: Held): Held {
     // An action that the type inherits, and that is held on the parent.
-    for (const action of type.inherits) {
-      const source = onParent.get(action);
-      if (source !== undefined) held.set(action, source);
-    }
+    let held = only(type.inherits, onParent);
 
     // An unexpired grant of the action, or of a role with it, to the subject or a group that it reaches.
     for (const [to, grants] of this.#grantsInReach(resource)) {
+      const more = new Map(held);
       for (const grant of grants) {
         if (isExpired(grant, this.#at)) continue;
-        for (const action of type.rights.get(grant.right) ?? []) held.set(action, { grant, to, on: resource });
+        for (const action of type.rights.get(grant.right) ?? []) more.set(action, { grant, to, on: resource });
       }
+      held = more;
     }
     return held;
+  }
+
+  /** Neighbours in a list or a lineage are mostly of one type. */
+  #typeOf(resource: string): ResourceType | undefined {
+    if (this.#last === undefined || !resource.startsWith(this.#last.prefix)) {
+      const type = findType(this.#facts, resource);
+      if (isRoot(resource)) return type;
+      this.#last = { prefix: resource.slice(0, resource.indexOf(':') + 1), type };
+    }
+    return this.#last.type;
   }
 
   /** Walks the smaller of the two sets, so that neither a crowded resource nor a busy user is slow. */
@@ -92,6 +98,14 @@ export class Access {
     }
     return found;
   }
+}
+
+/** The part of `held` that is one of the actions. Most often that is all of it, and needs no copy. */
+function only(actions: readonly string[], held: Held): Held {
+  for (const action of held.keys()) {
+    if (!actions.includes(action)) return new Map([...held].filter(([other]) => actions.includes(other)));
+  }
+  return held;
 }
 
 function reachOf(facts: Facts, subject: string, at: number): Reach {

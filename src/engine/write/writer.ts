@@ -26,6 +26,7 @@ interface Attempt {
   neededMs?: number;
 }
 
+const GATHER_MS = 2;
 const ATTEMPTS_WITH_LOCK = 5;
 /** Errors by which Neo4j says that it did not commit. After any other, it may have. */
 const NOT_COMMITTED =
@@ -60,8 +61,8 @@ export class Writer {
 
   async #drain(): Promise<void> {
     this.#running = true;
-    while (this.#queue.length > 0) {
-      await yieldTurn();
+    for (let expected = 0; this.#queue.length > 0; ) {
+      await this.#gather(expected);
       const batch = this.#nextBatch();
       try {
         const outcomes = await this.#persist(batch.map(({ write }) => write));
@@ -72,8 +73,15 @@ export class Writer {
       } catch (error) {
         for (const waiting of batch) waiting.reject(error);
       }
+      expected = batch.length + this.#queue.length;
     }
     this.#running = false;
+  }
+
+  /** Callers who were just answered get a moment to write again. Otherwise they form two halves that take turns. */
+  async #gather(expected: number): Promise<void> {
+    await yieldTurn();
+    for (let ms = 0; ms < GATHER_MS && this.#queue.length < expected; ms++) await sleep(1);
   }
 
   #nextBatch(): Waiting[] {
