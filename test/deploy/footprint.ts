@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { launchNeo4j } from '../../src/graph/local/launch.ts';
+import { eventually } from '../support/asking.ts';
 import { cleanUp, scratchFolder, variablesOf } from '../support/serve-process.ts';
 import { callsTo, closeTestSidecars, OPERATOR_TOKEN, startTestSidecar } from '../support/sidecar.ts';
 import { runImage } from './image.ts';
@@ -53,7 +54,10 @@ async function writePolicy(api) {
       { op: 'putGrant', subject: `group:g${n % GROUPS}`, resource: `files/File:f${n}`, action: 'read' },
     ]),
   ];
-  while (operations.length > 0) await api.write(...operations.splice(0, 10_000));
+  while (operations.length > 0) {
+    const chunk = operations.splice(0, 10_000);
+    await eventually(() => api.write(...chunk), 60_000);
+  }
 }
 
 /** Asks about everything, and then about names that do not exist, until the cache has dropped 50,000 entries. */
