@@ -5,5 +5,5 @@ MATCH (subject:GrantgraphPrincipal {ref: row[0]}) USING INDEX subject:Grantgraph
 MATCH (resource:GrantgraphResource {ref: row[1]}) USING INDEX resource:GrantgraphResource(ref)
 UNWIND [(subject)-[g:GG_GRANT]->(resource) | g] AS grant
 DELETE grant
-SET subject.holdings = row[2], resource.grants = row[3]
+SET subject.holdings = toInteger(row[2]), resource.grants = toInteger(row[3])
 RETURN count(*)

@@ -5,5 +5,5 @@ MATCH (member:GrantgraphPrincipal {ref: row[0]}) USING INDEX member:GrantgraphPr
 MATCH (group:GrantgraphPrincipal {ref: row[1]}) USING INDEX group:GrantgraphPrincipal(ref)
 UNWIND [(member)-[m:GG_MEMBER_OF]->(group) | m] AS membership
 DELETE membership
-SET member.groups = row[2], group.members = row[3]
+SET member.groups = toInteger(row[2]), group.members = toInteger(row[3])
 RETURN count(*)

@@ -4,5 +4,5 @@ UNWIND $rows AS row
 MATCH (child:GrantgraphResource {ref: row[0]}) USING INDEX child:GrantgraphResource(ref)
 MATCH (child)-[link:GG_CHILD_OF]->(parent)
 DELETE link
-SET parent.children = row[3]
+SET parent.children = toInteger(row[3])
 RETURN count(*)

@@ -4,5 +4,5 @@ UNWIND $rows AS row
 MATCH (subject:GrantgraphPrincipal {ref: row[0]}) USING INDEX subject:GrantgraphPrincipal(ref)
 MATCH (resource:GrantgraphResource {ref: row[1]}) USING INDEX resource:GrantgraphResource(ref)
 CREATE (subject)-[:GG_GRANT {rights: row[4]}]->(resource)
-SET subject.holdings = row[2], resource.grants = row[3]
+SET subject.holdings = toInteger(row[2]), resource.grants = toInteger(row[3])
 RETURN count(*)

@@ -4,5 +4,5 @@ UNWIND $rows AS row
 MATCH (child:GrantgraphResource {ref: row[0]}) USING INDEX child:GrantgraphResource(ref)
 MATCH (parent:GrantgraphResource {ref: row[1]}) USING INDEX parent:GrantgraphResource(ref)
 CREATE (child)-[:GG_CHILD_OF]->(parent)
-SET parent.children = row[3]
+SET parent.children = toInteger(row[3])
 RETURN count(*)

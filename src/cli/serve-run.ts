@@ -1,13 +1,14 @@
 import { once } from 'node:events';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { getHeapStatistics } from 'node:v8';
 import type { Logger } from 'pino';
 import type { Connection } from '../graph/connection.ts';
 import { codeOf } from '../graph/database.ts';
 import { probePort } from '../graph/local/port.ts';
 import { messageOf } from '../model/errors.ts';
 import type { LoadedPolicy } from '../policy/load.ts';
+import { keepHeapNear } from './heap.ts';
 import { createLog } from './log.ts';
 import { banner, type TokenSource } from './serve-banner.ts';
 import type { Settings } from './settings.ts';
@@ -28,8 +29,7 @@ const CLOSE_DEADLINE_MS = 25_000;
 /** Serves until `signal` is aborted, and resolves once everything that it started has stopped. */
 export async function serve(settings: Settings, signal: AbortSignal): Promise<void> {
   const stopped = signal.aborted ? Promise.resolve() : once(signal, 'abort').then(() => {});
-  // Given room, V8 lets the heap grow to four times what is live, and most of what is live here is the cache.
-  setFlagsFromString('--heap-growing-percent=30');
+  keepHeapNear(settings.cacheBytes);
   const log = await createLog(settings.logLevel);
   // Whatever can be refused is refused before the wait for Neo4j.
   await requireFree(settings.host, settings.port, '--host', '--port');

@@ -43,7 +43,7 @@ export async function saveDeltas(transaction: Transaction, changes: Change[]): P
       else if (before !== null) add('delete', [to]);
       continue;
     }
-    const ends = [from, to, BigInt(fromCount), BigInt(toCount)];
+    const ends = [from, to, fromCount, toCount];
     if (before !== null) add('delete', ends);
     if (after !== null) add('put', [...ends, ...propertiesOf(delta)]);
   }
