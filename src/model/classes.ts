@@ -68,8 +68,12 @@ export function requireContext(facts: Facts, context: string, pointer: string): 
 }
 
 export function requireType(facts: Facts, resource: string, pointer = '/resource'): ResourceType {
+  return typeAmong(requireContext(facts, contextOf(resource), pointer), resource, pointer);
+}
+
+/** A resource's type, from the types of its context. */
+export function typeAmong(types: ReadonlyMap<string, ResourceType>, resource: string, pointer: string): ResourceType {
   const context = contextOf(resource);
-  const types = requireContext(facts, context, pointer);
   const type = types.get(typeNameOf(resource));
   if (type === undefined) throw unknownName('type', typeNameOf(resource), context, types.keys(), pointer);
   if (type.name === ROOT_TYPE && !isRoot(resource)) {

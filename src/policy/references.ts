@@ -1,7 +1,8 @@
-import { type ResourceType, requireRight, SYSTEM_CLASS, typesOf, unknownName } from '../model/classes.ts';
+import { type ResourceType, requireRight, SYSTEM_CLASS, typeAmong, typesOf } from '../model/classes.ts';
 import { choices, quote, Refusal } from '../model/errors.ts';
 import { rightOf } from '../model/facts.ts';
-import { ADMINS, contextOf, idOf, isRoot, kindOf, PUBLIC, ROOT_TYPE, SYSTEM, typeNameOf } from '../model/reference.ts';
+import { contextOf, idOf, isRoot, kindOf, SYSTEM } from '../model/reference.ts';
+import { checkMembership, checkPlacement } from '../model/shapes.ts';
 import type { Faults, Place } from './faults.ts';
 import type { Entries, Entry, Put } from './rows.ts';
 import { nest, type Stored } from './stored.ts';
@@ -73,27 +74,18 @@ export class References {
     if (row.managedBy) this.#principal(row.managedBy, at);
   }
 
-  #member({ group, member, role = 'member', status = 'active', expiresAt }: Put<'members'>, at: Place): void {
-    const nested = kindOf(member) === 'group';
-    if (group === PUBLIC || member === PUBLIC)
-      refuse(`${PUBLIC} is every user: it takes no members, and joins no group`);
-    if (group === ADMINS && (nested || expiresAt)) refuse(`${ADMINS} takes only users and services, without expiry`);
-    if (nested && (role !== 'member' || status !== 'active')) refuse('a nested group is always an active member');
+  #member(row: Put<'members'>, at: Place): void {
+    const { group, member } = row;
+    checkMembership(row);
     this.#principal(group, at);
     this.#principal(member, at);
     nest(this.#policy, member, group);
   }
 
-  #resource({ resource, parent, owner }: Put<'resources'>, at: Place): void {
-    const type = this.#typeOf(resource);
-    if (isRoot(resource)) refuse(`${quote(resource)} is a context's root, which is made with its context`);
-    if (owner) this.#principal(owner, at);
-    if (!parent) return;
-    if (contextOf(parent) !== contextOf(resource)) refuse(`the parent ${quote(parent)} is in another context`);
-    if (!type.parents.has(this.#typeOf(parent).name)) {
-      refuse(`${quote(parent)} cannot hold a ${type.name}, whose parents are: ${choices(type.parents)}`);
-    }
-    this.#existing(parent, at);
+  #resource(row: Put<'resources'>, at: Place): void {
+    checkPlacement((resource) => this.#typeOf(resource), row);
+    if (row.owner) this.#principal(row.owner, at);
+    if (row.parent) this.#existing(row.parent, at);
   }
 
   #grant(row: Put<'grants'>, at: Place): void {
@@ -115,11 +107,7 @@ export class References {
     const definition = classes.get(contexts.get(context) ?? '');
     if (definition === undefined)
       refuse(`there is no context ${quote(context)}; the contexts are ${choices(contexts.keys())}`);
-    const types = typesOf(definition);
-    const type = types.get(typeNameOf(resource));
-    if (type === undefined) throw unknownName('type', typeNameOf(resource), context, types.keys(), '/resource');
-    if (type.name === ROOT_TYPE && !isRoot(resource)) refuse(`a context has one root; write it as ${quote(context)}`);
-    return type;
+    return typeAmong(typesOf(definition), resource, '/resource');
   }
 
   #principal(ref: string, at: Place): void {

@@ -1,6 +1,7 @@
 import { Refusal } from '../../model/errors.ts';
 import { CATALOG, type Facts, isActive, type Membership, type Token } from '../../model/facts.ts';
 import { ADMINS, kindOf, PUBLIC } from '../../model/reference.ts';
+import { checkMembership } from '../../model/shapes.ts';
 import {
   type CommandOf,
   cascadeGrants,
@@ -65,26 +66,13 @@ export function membershipOf(command: CommandOf<'putMember'>): Membership {
 export function putMember({ draft }: Work, command: CommandOf<'putMember'>): void {
   const { group, member } = command;
   const membership = membershipOf(command);
-  checkMembership(group, member, membership);
+  checkMembership(command);
   requireStored(draft, 'principal', group, '/group');
   requireStored(draft, 'principal', member, '/member');
   const current = draft.link('membership', member, group);
   if (membership.status === 'invited' && isActive(current, draft.now)) return;
   if (current === undefined) refuseCycle(draft, member, group);
   draft.setLink('membership', member, group, membership);
-}
-
-function checkMembership(group: string, member: string, { role, status, expiresAt }: Membership): void {
-  const refuse = (pointer: string, detail: string): never => {
-    throw new Refusal('invalid_request', detail, pointer);
-  };
-  if (group === PUBLIC) refuse('/group', `${PUBLIC} takes no members: every enabled user is in it`);
-  if (member === PUBLIC) refuse('/member', `${PUBLIC} cannot be a member; grant to it directly`);
-  if (group === ADMINS && expiresAt !== undefined) refuse('/expiresAt', `a membership of ${ADMINS} cannot expire`);
-  if (kindOf(member) !== 'group') return;
-  if (group === ADMINS) refuse('/member', `${ADMINS} takes only users and services, not ${member}`);
-  if (role !== 'member') refuse('/role', `a nested group's role is always "member", not "${role}"`);
-  if (status !== 'active') refuse('/status', `a nested group's status is always "active", not "${status}"`);
 }
 
 /** Expired memberships count too, so that renewing one can never close a cycle. */

@@ -1,33 +1,14 @@
 import { requireRight, requireType } from '../../model/classes.ts';
-import { choices, Refusal } from '../../model/errors.ts';
+import { Refusal } from '../../model/errors.ts';
 import { type Facts, type Grant, rightOf } from '../../model/facts.ts';
-import { byCodePoint, contextOf, isRoot } from '../../model/reference.ts';
+import { byCodePoint, contextOf } from '../../model/reference.ts';
+import { checkPlacement } from '../../model/shapes.ts';
 import { type CommandOf, cascadeGrants, expiry, requireStored, updated, type Work } from './commands.ts';
 import type { Draft } from './draft.ts';
 import { cycle } from './principals.ts';
 
-/** Refuses what is wrong whoever sends it, and whatever exists. */
 export function checkResource(facts: Facts, command: CommandOf<'putResource' | 'deleteResource'>): void {
-  const { resource } = command;
-  const type = requireType(facts, resource);
-  if (isRoot(resource)) {
-    const instead = command.op === 'putResource' ? 'putContext' : 'deleteContext';
-    throw new Refusal('invalid_request', `${resource} is the root of a context; use ${instead}`, '/resource');
-  }
-  if (command.op === 'deleteResource' || typeof command.parent !== 'string') return;
-  const { parent } = command;
-  const parentType = requireType(facts, parent, '/parent');
-  if (contextOf(parent) !== contextOf(resource)) {
-    throw new Refusal(
-      'invalid_request',
-      `the parent ${parent} must be in the context ${contextOf(resource)}`,
-      '/parent',
-    );
-  }
-  if (!type.parents.has(parentType.name)) {
-    const detail = `a ${type.name} cannot be under a ${parentType.name}; its parents are: ${choices(type.parents)}`;
-    throw new Refusal('invalid_request', detail, '/parent');
-  }
+  checkPlacement((resource, pointer) => requireType(facts, resource, pointer), command);
 }
 
 /** The parent that the resource has after the put. */
