@@ -1,3 +1,4 @@
+import { deflateSync, inflateSync } from 'node:zlib';
 import type { Grant, Membership, RecordKind, Side } from '../model/facts.ts';
 import type { Row } from './database.ts';
 
@@ -51,4 +52,19 @@ function decodeGrants(rights: string): Grant[] {
     const at = word.indexOf('@');
     return at < 0 ? { right: word } : { right: word.slice(0, at), expiresAt: Number(word.slice(at + 1)) };
   });
+}
+
+export type StoredText = string | Int8Array;
+
+const MAX_PLAIN_LENGTH = 4096;
+
+/** Neo4j stores text in records of 120 bytes, so a bulk write's log would cost as much as its links if left plain. */
+export function packText(text: string): StoredText {
+  if (text.length <= MAX_PLAIN_LENGTH) return text;
+  const bytes = deflateSync(text, { level: 1 });
+  return new Int8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+export function unpackText(stored: StoredText): string {
+  return typeof stored === 'string' ? stored : inflateSync(stored).toString();
 }

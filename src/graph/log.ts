@@ -3,6 +3,7 @@ import { LIMITS } from '../model/limits.ts';
 import type { ChangeItem, LoggedOperation } from '../model/schemas/answers.ts';
 import { formatTime } from '../model/time.ts';
 import type { Bookmarks, Database, Row, RunOptions, Transaction } from './database.ts';
+import { packText, type StoredText, unpackText } from './encoding.ts';
 
 /** A change as it is written: its deltas for the other sidecars, and the rest for the audit log. */
 export interface NewChange extends Change {
@@ -35,11 +36,11 @@ export async function appendChanges(transaction: Transaction, changes: NewChange
         stamp,
         previous,
         size,
-        deltas: json,
+        deltas: json && packText(json),
         at,
         caller,
         actor: actor ?? null,
-        operations: audit,
+        operations: packText(audit),
         length: audit.length,
         names: asLines([...names]),
       },
@@ -71,9 +72,10 @@ export async function followLog(
   const parameters = { after: BigInt(after), maxChanges: LIMITS.catchUpChanges, maxDeltas };
   const { rows, bookmarks } = await database.run('follow-log', parameters, options);
   const [format = 0, head = ''] = (rows[0] ?? []) as [number?, string?];
-  const changes = (rows as [number, string, string, string, string | null][])
-    .flatMap(([, , previous, stamp, json]) => {
-      if (json === null) return [];
+  const changes = (rows as [number, string, string, string, StoredText | null][])
+    .flatMap(([, , previous, stamp, stored]) => {
+      if (stored === null) return [];
+      const json = unpackText(stored);
       const deltas = JSON.parse(json);
       return { previous, stamp, deltas, size: sizeOf(deltas, json) };
     })
@@ -120,13 +122,19 @@ export async function readChanges(
     revisions.push(BigInt(revision));
     size += length;
   }
-  const rows = inOrder(await run('read-changes', { revisions })) as [number, number, string, string | null, string][];
+  const rows = inOrder(await run('read-changes', { revisions })) as [
+    number,
+    number,
+    string,
+    string | null,
+    StoredText,
+  ][];
   const items = rows.map(([revision, at, caller, actor, operations]) => ({
     revision,
     at: formatTime(at),
     caller,
     actor: actor ?? undefined,
-    operations: JSON.parse(operations),
+    operations: JSON.parse(unpackText(operations)),
   }));
   return { items, more: found.length > revisions.length };
 }
