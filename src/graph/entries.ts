@@ -94,7 +94,10 @@ export function decodeEntries(load: Load, rows: Row[]): { entries: LoadedEntry[]
     if (kind !== undefined) entry.record = decodeRecord(kind, record);
     if (ref !== CATALOG) entry.count = count;
     for (const link of links) {
-      if (link[0] !== null) entry.links.push([link[0] as string, decodeLink(table as Side, link)]);
+      const other = link[0] as string | null;
+      if (other === null) continue;
+      entry.links.push([other, decodeLink(table as Side, link)]);
+      if (table === 'children' && link[1] === 0) entryOf(table, other);
     }
   }
   return { entries, stamp };
