@@ -1,4 +1,5 @@
 import { readChanges } from '../../graph/log.ts';
+import type { Scan } from '../../graph/scans.ts';
 import { SYSTEM_CLASS } from '../../model/classes.ts';
 import { decodeCursor, encodeCursor } from '../../model/cursor.ts';
 import { CATALOG, type Facts, type Links, othersOf } from '../../model/facts.ts';
@@ -18,7 +19,7 @@ import { SECTIONS, type Section } from '../../model/schemas/policy.ts';
 import type { ChangesQuery } from '../../model/schemas/questions.ts';
 import { catalogItem } from './directory.ts';
 import { grantItem, memberItem, principalItem } from './items.ts';
-import { fromScan, type Items, listName, walk } from './paging.ts';
+import { fromScan, type Items, type Judge, listName, walk } from './paging.ts';
 import type { Question } from './question.ts';
 import { auditor } from './rules.ts';
 
@@ -52,33 +53,16 @@ export const exportPolicy: Question<object, { pieces: Buffer[] }> = {
         if (lines.length > 0) pieces.push(Buffer.from(`${pieces.length > 0 ? ',' : ''}\n${lines.join(',\n')}`));
       }
     };
-    const addAll = async (steps: AsyncIterable<[string, Rows][]>): Promise<void> => {
-      for await (const step of steps) add(step.flatMap(([, rows]) => rows));
+    const addAll = async (scan: Scan, rowsOf: (facts: Facts, ref: string) => Rows | undefined): Promise<void> => {
+      const judge: Judge<Rows> = (rights) => (ref) => rowsOf(rights.facts, ref);
+      for await (const step of walk(reading, fromScan(reading, scan), judge)) add(step.flatMap(([, rows]) => rows));
     };
 
     add(await reading.read(({ facts }) => catalogRows(facts)));
     for (const kind of ['group', 'service', 'user'] as const) {
-      const source = fromScan(reading, { of: 'principal', kind });
-      await addAll(
-        walk(
-          reading,
-          source,
-          ({ facts }) =>
-            (ref) =>
-              principalRows(facts, kind, ref),
-        ),
-      );
+      await addAll({ of: 'principal', kind }, (facts, ref) => principalRows(facts, kind, ref));
     }
-    const source = fromScan(reading, { of: 'resource', contexts: await reading.read((rights) => rights.contexts()) });
-    await addAll(
-      walk(
-        reading,
-        source,
-        ({ facts }) =>
-          (ref) =>
-            resourceRows(facts, ref),
-      ),
-    );
+    await addAll({ of: 'resource', contexts: await reading.read((rights) => rights.contexts()) }, resourceRows);
 
     const pieces = [...sections].flatMap(([section, rows], i) => [
       Buffer.from(`${i === 0 ? '{' : '],\n'}"${section}":[`),
