@@ -30,6 +30,12 @@ export function bestPeer(row: RowName, section: Section): [SystemName, Figure] |
 }
 
 const PEER: Baseline = ['the best peer', (row, section) => bestPeer(row, section)?.[1]];
+/** A peer may be slower with full caches than with empty ones, which must not flatter grantgraph. */
+const PEER_WARM_OR_COLD: Baseline = [
+  'the best peer, warm or not',
+  (row, section) =>
+    ([row, 'cold'] as const).flatMap((each) => bestPeer(each, section)?.[1] ?? []).sort((a, b) => b.value - a.value)[0],
+];
 const ECHO: Baseline = ['the bare echo', (row, section) => section.rows[row]?.echo];
 const CAMPUS: Baseline = ['campus', (row, _, results) => results.campus?.rows[row]?.grantgraph];
 const own = (label: string, row: RowName): Baseline => [label, (_, section) => section.rows[row]?.grantgraph];
@@ -43,7 +49,7 @@ const TARGETS: Target[] = [
   ['repeated', 0.7, ECHO],
   ['repeated', 4, PEER],
   ['cold', 10, PEER],
-  ['warm', 30, PEER],
+  ['warm', 30, PEER_WARM_OR_COLD],
   ['writing', 0.7, own('the rate without writes', 'warm')],
   ['uncached', 1 / 3, PEER],
   ['listFirst', 1 / 5, PEER],

@@ -48,7 +48,10 @@ export class Server {
 
   async stop(): Promise<void> {
     this.#interrupt();
+    // SpiceDB sometimes never finishes its graceful stop.
+    const overdue = setTimeout(() => this.#child.kill('SIGKILL'), 10_000);
     await this.#closed;
+    clearTimeout(overdue);
     process.off('exit', this.#interrupt);
   }
 }
