@@ -69,7 +69,8 @@ export class Snapshot {
   /** Runs the reader again and again, loading what it misses, until it misses nothing. */
   async read<Value>(reader: (facts: Facts) => Value): Promise<Value> {
     const { cache, loader } = this.#sources;
-    const kept: Kept = { used: new Map(), loaded: [] };
+    // Most first passes miss nothing, and need keep nothing.
+    let kept: Kept | undefined;
     for (;;) {
       this.#requireUsable();
       const view = new View(cache, this.revision, Date.now(), kept);
@@ -78,9 +79,11 @@ export class Snapshot {
       this.tablesMissed |= view.tablesMissed;
       const { missed } = view;
       if (missed === undefined) return value as Value;
+      kept ??= { used: new Map(), loaded: [] };
+      const soFar = kept.loaded;
       await this.#persist(async () => {
         const loaded = await loader.load(missed);
-        kept.loaded.push(...loaded);
+        soFar.push(...loaded);
         for (const key of missed.keys()) if (loaded.some((entries) => entries.has(key))) return;
         throw new Error('what was read kept changing');
       });

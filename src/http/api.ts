@@ -1,3 +1,4 @@
+import { setImmediate as yieldTurn } from 'node:timers/promises';
 import type { Express, NextFunction, Request, RequestHandler, Response } from 'express';
 import type { Logger } from 'pino';
 import type { Engine } from '../engine/engine.ts';
@@ -35,6 +36,7 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
   const { log } = options;
   const authenticate = authenticator(engine, options.operatorToken, options.oidc);
   const bodies = new Bodies();
+  const endOfTurn = turnEnds();
 
   function serve(route: Route): RequestHandler {
     const readInput = inputReader(route);
@@ -46,7 +48,9 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
         // A stranger's body is never held in memory.
         const caller = await authenticate(request.headers);
         const input = readInput(request, await bodies.read(request, limit));
-        sendJson(response, await route.handle(callOf(engine, caller, request, response), input));
+        const answer = await route.handle(callOf(engine, caller, request, response), input);
+        await endOfTurn();
+        sendJson(response, answer);
       } catch (error) {
         sendProblem(response, error, log, route.dialect);
       }
@@ -94,6 +98,20 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
     observeOther(response.statusCode, 0);
   });
   return app;
+}
+
+/**
+ * Lets the answers of one turn of the event loop leave together. Sent one by one, each may have to wake the caller's
+ * thread, which costs more than the check.
+ */
+function turnEnds(): () => Promise<void> {
+  let end: Promise<void> | undefined;
+  return () => {
+    end ??= yieldTurn().then(() => {
+      end = undefined;
+    });
+    return end;
+  };
 }
 
 function refuseMethod(path: string, allowed: string): RequestHandler {

@@ -31,7 +31,10 @@ function compile(schema: TSchema): ValidateFunction {
     allowUnionTypes: true,
     validateSchema: false,
     formats: Object.fromEntries([...FORMATS].map(([format, fault]) => [format, (v: string) => fault(v) === undefined])),
-  });
+  })
+    // Each pattern only repeats part of a format, for other tools.
+    .removeKeyword('pattern')
+    .addKeyword('pattern');
   return ajv.compile(schema);
 }
 

@@ -15,6 +15,13 @@ export interface Memo {
   readonly until: number;
 }
 
+/** A small derived value, such as the groups of a user who is being checked again and again. */
+export interface Note extends Pick<Memo, 'value' | 'from' | 'until'> {
+  readonly keys: readonly string[];
+}
+
+const MAX_NOTES = 256;
+
 /** Every change is compared with every memo, so they are few. They also leave most of the space to entries. */
 const MAX_MEMOS = 128;
 const MEMO_SHARE = 0.2;
@@ -33,6 +40,8 @@ export class Cache {
   readonly #items: LRUCache<string, Entry | Memo>;
   readonly #memos = new Map<string, Memo>();
   #memoBytes = 0;
+  /** Right for the current revision only. They are cheap to make again, so any change drops them all. */
+  readonly #notes = new Map<string, Note>();
 
   constructor(maxBytes: number) {
     this.maxBytes = maxBytes;
@@ -74,6 +83,15 @@ export class Cache {
     this.#memoBytes += memo.bytes;
   }
 
+  note(key: string): Note | undefined {
+    return this.#notes.get(key);
+  }
+
+  takeNote(key: string, note: Note): void {
+    if (this.#notes.size >= MAX_NOTES) this.#notes.clear();
+    this.#notes.set(key, note);
+  }
+
   /** Takes the change that follows the current revision. */
   apply(change: Change): void {
     const edits = this.#items.size === 0 ? [] : [...editsOf(change)];
@@ -91,6 +109,7 @@ export class Cache {
     for (const [key, memo] of this.#memos) {
       if (edits.some(([editedKey]) => memo.keys.has(editedKey))) this.#items.delete(key);
     }
+    this.#notes.clear();
     this.history.add(change);
     this.stamp = change.stamp;
     this.revision = revisionOf(change.stamp);
@@ -99,6 +118,7 @@ export class Cache {
   /** Forgets everything, and goes on from another state. */
   reset(stamp: string): void {
     this.#items.clear();
+    this.#notes.clear();
     this.history.clear();
     this.stamp = stamp;
     this.revision = revisionOf(stamp);

@@ -1,5 +1,14 @@
 import { TABLE_OF, type Table } from '../../graph/entries.ts';
-import type { Derived, Facts, Links, RecordKind, Records, Side, Sides } from '../../model/facts.ts';
+import {
+  CATALOG,
+  type Derived,
+  type Facts,
+  type Links,
+  type RecordKind,
+  type Records,
+  type Side,
+  type Sides,
+} from '../../model/facts.ts';
 import { Overlay } from '../../model/overlay.ts';
 import type { Cache } from './cache.ts';
 import { type Edit, Entry, keyOf } from './entry.ts';
@@ -29,7 +38,7 @@ export const BIT_OF: Readonly<Record<Table, number>> = {
 
 const ABSENT: Contents = new Entry('');
 
-/** Anything smaller is quicker to compute again than to keep. */
+/** Anything smaller is not worth comparing with every change. */
 const MIN_MEMO_SIZE = 200;
 
 /**
@@ -47,6 +56,11 @@ export class View implements Facts {
   readonly #revision: number;
   readonly #kept: Kept | undefined;
   #rewound: Map<string, Contents> | undefined;
+  /** Every step of a decision reads the catalog, and a node's record and links are read one after the other. */
+  #classes: Contents | undefined;
+  #contexts: Contents | undefined;
+  #lastKey: string | undefined;
+  #last = ABSENT;
   /** What the value now being derived has read, and when that expires. */
   #deriving: { keys: string[]; until: number } | undefined;
 
@@ -67,10 +81,14 @@ export class View implements Facts {
 
   derive<Value>(key: string, compute: () => Derived<Value>): Value {
     const outer = this.#deriving;
+    const isNewest = this.#revision === this.#cache.revision;
     const memo = this.#cache.memo(key);
-    if (memo !== undefined && memo.revision <= this.#revision && memo.from <= this.now && this.now < memo.until) {
-      dependOn(outer, memo.keys, memo.until);
-      return memo.value as Value;
+    const known = memo !== undefined && memo.revision <= this.#revision ? memo : isNewest && this.#cache.note(key);
+    if (known && known.from <= this.now && this.now < known.until) {
+      // Whatever is derived starts from a subject's groups, or is a list that also reads them.
+      this.tablesRead |= BIT_OF.groups;
+      dependOn(outer, known.keys, known.until);
+      return known.value as Value;
     }
 
     const inner = { keys: [] as string[], until: Number.POSITIVE_INFINITY };
@@ -85,7 +103,10 @@ export class View implements Facts {
     const until = Math.min(inner.until, derived.until ?? inner.until);
     dependOn(outer, inner.keys, until);
 
-    if (size >= MIN_MEMO_SIZE && this.missed === undefined && !inner.keys.some((read) => this.#isOvertaken(read))) {
+    if (this.missed !== undefined) return value;
+    if (Math.max(size, inner.keys.length) < MIN_MEMO_SIZE) {
+      if (isNewest) this.#cache.takeNote(key, { value, keys: inner.keys, from: this.now, until });
+    } else if (!inner.keys.some((read) => this.#isOvertaken(read))) {
       const keys = new Set(inner.keys);
       // The strings may outlive the entries that they came from, so they count in full.
       let bytes = size * 64;
@@ -103,6 +124,15 @@ export class View implements Facts {
     const key = keyOf(table, ref);
     this.#deriving?.keys.push(key);
     this.tablesRead |= BIT_OF[table];
+    if (table === 'classes') this.#classes ??= this.#find(table, ref, key);
+    if (table === 'contexts') this.#contexts ??= this.#find(table, ref, key);
+    if (ref === CATALOG) return (table === 'classes' ? this.#classes : this.#contexts) ?? ABSENT;
+    if (key !== this.#lastKey) this.#last = this.#find(table, ref, key);
+    this.#lastKey = key;
+    return this.#last;
+  }
+
+  #find(table: Table, ref: string, key: string): Contents {
     const entry = this.#kept === undefined ? this.#cache.entry(key) : keep(this.#kept, this.#cache, key);
     if (entry === undefined) {
       this.missed ??= new Map();

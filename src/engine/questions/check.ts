@@ -5,6 +5,7 @@ import { Access } from '../../model/rule.ts';
 import type { Decision } from '../../model/schemas/answers.ts';
 import type { ActionsRequest, BatchRequest, Check } from '../../model/schemas/questions.ts';
 import type { Rights } from '../rights.ts';
+import { actionsOf } from './items.ts';
 import type { Question } from './question.ts';
 import { mayAsk } from './rules.ts';
 
@@ -29,7 +30,7 @@ export const check: Question<Check, Decision> = {
 export const listActions: Question<ActionsRequest, { actions: string[] }> = {
   rule: mayAsk,
   answer: ({ facts }, { subject, resource }) => ({
-    actions: [...new Access(facts, subject).on(resource).keys()].sort(),
+    actions: actionsOf(new Access(facts, subject).on(resource)),
   }),
 };
 

@@ -1,5 +1,6 @@
 import { type Facts, fieldOf, type Grant, type Membership, type Resource } from '../../model/facts.ts';
 import { idOf } from '../../model/reference.ts';
+import type { Held } from '../../model/rule.ts';
 import type { AccountItem, GrantItem, GroupItem, MemberItem, ResourceItem } from '../../model/schemas/answers.ts';
 import { formatTime } from '../../model/time.ts';
 import type { Rights } from '../rights.ts';
@@ -8,6 +9,18 @@ import type { Rights } from '../rights.ts';
 
 export function expiryOf({ expiresAt }: { expiresAt?: number }): string | undefined {
   return expiresAt === undefined ? undefined : formatTime(expiresAt);
+}
+
+const actionLists = new WeakMap<Held, string[]>();
+
+/** The items of a list mostly share a few sets of actions. */
+export function actionsOf(held: Held): string[] {
+  let actions = actionLists.get(held);
+  if (actions === undefined) {
+    actions = [...held.keys()].sort();
+    actionLists.set(held, actions);
+  }
+  return actions;
 }
 
 export function principalItem(facts: Facts, ref: string): (AccountItem & GroupItem) | undefined {

@@ -4,7 +4,7 @@ import { idOf, kindOf, type PrincipalKind, PUBLIC } from '../../model/reference.
 import { Access } from '../../model/rule.ts';
 import type { Holder, ReachedGroup } from '../../model/schemas/answers.ts';
 import type { GroupsRequest, SubjectsRequest } from '../../model/schemas/questions.ts';
-import { matches } from './items.ts';
+import { actionsOf, matches } from './items.ts';
 import { candidates, fromList, fromScan, fromSearch, type Items, page } from './paging.ts';
 import type { Question } from './question.ts';
 import { mayAsk, mayListGroups } from './rules.ts';
@@ -25,7 +25,7 @@ export const listSubjects: Question<SubjectsRequest, Items<Holder>> = {
       if (kindOf(subject) !== kind || !matches(search, idOf(subject), name)) return;
       const held = new Access(facts, subject).on(resource);
       if (held.size === 0 || (action !== undefined && !held.has(action))) return;
-      return { subject, name, actions: [...held.keys()].sort() };
+      return { subject, name, actions: actionsOf(held) };
     });
   },
 };

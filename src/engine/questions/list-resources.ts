@@ -4,7 +4,7 @@ import { contextOf, idOf, typeNameOf } from '../../model/reference.ts';
 import { Access } from '../../model/rule.ts';
 import type { HeldResource } from '../../model/schemas/answers.ts';
 import type { ResourcesRequest } from '../../model/schemas/questions.ts';
-import { matches, resourceItem } from './items.ts';
+import { actionsOf, matches, resourceItem } from './items.ts';
 import { candidates, fromSearch, type Items, page } from './paging.ts';
 import type { Question } from './question.ts';
 import { askableContexts } from './rules.ts';
@@ -36,12 +36,13 @@ export const listResources: Question<ResourcesRequest, Items<HeldResource>> = {
       const access = new Access(facts, subject);
       return (resource) => {
         if (!contexts.includes(contextOf(resource)) || (type !== undefined && typeNameOf(resource) !== type)) return;
-        const held = access.on(resource);
         const record = facts.record('resource', resource);
+        const held = access.on(resource);
         if (record === undefined || held.size === 0 || (action !== undefined && !held.has(action))) return;
         if (grantable && !access.holds(findType(facts, resource)?.requires.share, resource)) return;
         if (!matches(search, idOf(resource), record.name)) return;
-        return Object.assign(resourceItem(rights, resource, record), { actions: [...held.keys()].sort() });
+        const { name, parent, owner } = resourceItem(rights, resource, record);
+        return { resource, name, parent, owner, actions: actionsOf(held) };
       };
     });
   },
