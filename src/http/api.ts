@@ -45,12 +45,12 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
     return async (request, response) => {
       const started = performance.now();
       try {
-        // A stranger's body is never held in memory.
-        const caller = await authenticate(request.headers);
-        const input = readInput(request, await bodies.read(request, limit));
-        const answer = await route.handle(callOf(engine, caller, request, response), input);
+        // The requests of one turn of the event loop are read first, and then answered together.
         await endOfTurn();
-        sendJson(response, answer);
+        // A stranger's body is never held in memory.
+        const caller = await authenticate(request);
+        const input = readInput(request, await bodies.read(request, limit));
+        sendJson(response, await route.handle(callOf(engine, caller, request, response), input));
       } catch (error) {
         sendProblem(response, error, log, route.dialect);
       }
@@ -100,10 +100,7 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
   return app;
 }
 
-/**
- * Lets the answers of one turn of the event loop leave together. Sent one by one, each may have to wake the caller's
- * thread, which costs more than the check.
- */
+/** An answer that leaves alone may have to wake the caller's thread, which costs more than the check. */
 function turnEnds(): () => Promise<void> {
   let end: Promise<void> | undefined;
   return () => {

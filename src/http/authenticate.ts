@@ -1,13 +1,13 @@
 import { isUtf8 } from 'node:buffer';
-import type { IncomingHttpHeaders } from 'node:http';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { Engine } from '../engine/engine.ts';
 import { type Caller, unauthenticated } from '../engine/rights.ts';
-import { digestOf, looksLikeToken } from '../engine/tokens.ts';
+import { digestOf, looksLikeToken, type TokenDigest } from '../engine/tokens.ts';
 import { quote, Refusal } from '../model/errors.ts';
 import { principalFault } from '../model/reference.ts';
 import { type OidcSettings, oidcVerifier } from './oidc.ts';
 
-export type Authenticate = (headers: IncomingHttpHeaders) => Promise<Caller>;
+export type Authenticate = (request: IncomingMessage) => Promise<Caller>;
 
 export function authenticator(
   engine: Engine,
@@ -18,12 +18,16 @@ export function authenticator(
   const operatorHash = operatorToken && digestOf(operatorToken).hash;
   const verifyJwt = oidc && oidcVerifier(oidc);
 
-  return async (headers) => {
-    const { authorization = '' } = headers;
-    const secret = /^bearer /i.test(authorization) ? authorization.slice('bearer '.length).trim() : '';
-    if (secret === '') throw new Refusal('unauthenticated', 'send a token in the header "Authorization: Bearer TOKEN"');
+  // A connection mostly repeats its token. Only the hashing is saved: whether the token is valid is asked every time.
+  const lastOn = new WeakMap<object, Bearer>();
 
-    const token = digestOf(secret);
+  return async ({ headers, socket }) => {
+    let bearer = lastOn.get(socket);
+    if (bearer === undefined || !isSameText(bearer.header, headers.authorization ?? '')) {
+      bearer = bearerIn(headers.authorization ?? '');
+      lastOn.set(socket, bearer);
+    }
+    const { secret, token } = bearer;
     if (token.hash === operatorHash) return { subject: undefined, actor: actorOf(headers) };
     if (looksLikeToken(secret)) return { subject: await engine.holderOf(token), token, actor: actorOf(headers) };
     if (verifyJwt === undefined) throw unauthenticated();
@@ -31,6 +35,25 @@ export function authenticator(
     await engine.signIn(subject, name);
     return { subject, actor: actorOf(headers) };
   };
+}
+
+interface Bearer {
+  header: string;
+  secret: string;
+  token: TokenDigest;
+}
+
+function bearerIn(header: string): Bearer {
+  const secret = /^bearer /i.test(header) ? header.slice('bearer '.length).trim() : '';
+  if (secret === '') throw new Refusal('unauthenticated', 'send a token in the header "Authorization: Bearer TOKEN"');
+  return { header, secret, token: digestOf(secret) };
+}
+
+/** In constant time, since callers behind a proxy share connections. */
+function isSameText(known: string, given: string): boolean {
+  let difference = known.length ^ given.length;
+  for (let i = 0; i < given.length; i++) difference |= known.charCodeAt(i) ^ given.charCodeAt(i);
+  return difference === 0;
 }
 
 /** The header is UTF-8, or wholly percent-encoded for an id that a header cannot carry, such as one ending in a space. */

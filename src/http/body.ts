@@ -11,12 +11,16 @@ export class Bodies {
   readonly #reserved = new Map<IncomingMessage, number>();
   #total = 0;
 
-  read(request: IncomingMessage, limit: number): Promise<Buffer> {
+  read(request: IncomingMessage, limit: number): Buffer | Promise<Buffer> {
+    const { 'content-encoding': encoding, 'content-length': declared } = request.headers;
+    if (encoding !== undefined && encoding !== 'identity') throw invalid('send the body without Content-Encoding');
+    // A small body usually came with its headers, and then needs no listeners.
+    const arrived = request.readableLength;
+    if (arrived > 0 && arrived <= SMALL_BYTES && arrived === Number(declared)) return request.read();
+
     return new Promise((resolve, reject) => {
-      const encoding = request.headers['content-encoding'];
-      if (encoding !== undefined && encoding !== 'identity') throw invalid('send the body without Content-Encoding');
       if (request.destroyed) throw cutShort();
-      this.#reserve(request, Number(request.headers['content-length'] ?? 0), limit);
+      this.#reserve(request, Number(declared ?? 0), limit);
       let chunks: Buffer[] | undefined = [];
       let bytes = 0;
       request.on('data', (chunk: Buffer) => {
