@@ -152,8 +152,8 @@ describe('bad input, to a sidecar with a heap of 256 MB', () => {
     await eventually(() => sidecar.post('/write', '{"operations":[]}'.padEnd(LIMITS.largeBodyBytes)));
   });
 
-  // TEST_SCALE=5 makes them a million.
-  it('keeps 200,000 distinct unknown subjects within the size of the cache', async function () {
+  // They are 200,000, and TEST_SCALE=5 makes them a million.
+  it('keeps a flood of distinct unknown subjects within the size of the cache', async function () {
     this.timeout(120_000 * SCALE);
     for (let batch = 0; batch < 20 * SCALE; batch++) {
       const checks = times(10_000, (i) => reads(`user:${batch} ${i}`));
