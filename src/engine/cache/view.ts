@@ -85,7 +85,7 @@ export class View implements Facts {
     const memo = this.#cache.memo(key);
     const known = memo !== undefined && memo.revision <= this.#revision ? memo : isNewest && this.#cache.note(key);
     if (known && known.from <= this.now && this.now < known.until) {
-      // Whatever is derived starts from a subject's groups, or is a list that also reads them.
+      // A check that recalls its subject's groups reads no entry for them, and must still count as a hit.
       this.tablesRead |= BIT_OF.groups;
       dependOn(outer, known.keys, known.until);
       return known.value as Value;

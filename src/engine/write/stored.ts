@@ -19,7 +19,7 @@ export const KINDS = ['principal', 'resource', 'token'] as const;
 const PAIR_KINDS = ['membership', 'grant'] as const;
 
 /** The kind of node that has each side. */
-export const OWNER_OF: Partial<Record<Side, RecordKind>> = {
+const OWNER_OF: Partial<Record<Side, RecordKind>> = {
   groups: 'principal',
   members: 'principal',
   holdings: 'principal',
