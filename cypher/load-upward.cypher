@@ -1,5 +1,5 @@
-// The two sides of a check: the memberships of $principals and of every group that $reachFrom reach,
-// and the grants on $resources and on their ancestors. A crowded node comes only when it is named.
+// The two sides of a check: the memberships of $principals and of every group that $reachFrom reach, and the grants
+// on $resources, the parents of $parentsOf and the ancestors of $lineageOf. A crowded node comes only when it is named.
 // Rows: side, reference, record, number of links, and up to 500 of them; then the head's stamp.
 CALL () {
   UNWIND $principals AS ref
@@ -22,7 +22,13 @@ CALL () {
   MATCH (resource:GrantgraphResource {ref: ref}) USING INDEX resource:GrantgraphResource(ref)
   RETURN ref, resource
   UNION
-  UNWIND $resources AS ref
+  UNWIND $parentsOf AS ref
+  MATCH (start:GrantgraphResource {ref: ref})-[:GG_CHILD_OF]->(resource)
+  USING INDEX start:GrantgraphResource(ref)
+  WHERE resource.grants <= 100
+  RETURN resource.ref AS ref, resource
+  UNION
+  UNWIND $lineageOf AS ref
   MATCH (start:GrantgraphResource {ref: ref})-[:GG_CHILD_OF*1..]->(resource)
   USING INDEX start:GrantgraphResource(ref)
   WITH DISTINCT resource WHERE resource.grants <= 100

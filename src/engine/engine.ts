@@ -18,7 +18,8 @@ import { digestOf, newToken, type TokenDigest } from './tokens.ts';
 import { withinDeadline } from './waiting.ts';
 import { type Command, expiry } from './write/commands.ts';
 import type { Write } from './write/plan.ts';
-import { Writer, type Written } from './write/writer.ts';
+import type { Written } from './write/queue.ts';
+import { Writer } from './write/writer.ts';
 
 export interface EngineOptions {
   readOnly: boolean;
@@ -134,12 +135,15 @@ export class Engine {
 
   /** Has Neo4j plan the queries of a check, which on a new server can take longer than a check may. */
   async warmUp(): Promise<void> {
-    const loads = loadsFor([
-      ['groups', PUBLIC],
-      ['grants', SYSTEM],
-      ['classes', ''],
-      ['token', ''],
-    ]);
+    const loads = loadsFor(
+      [
+        ['groups', PUBLIC],
+        ['grants', SYSTEM],
+        ['classes', ''],
+        ['token', ''],
+      ],
+      () => 'nothing',
+    );
     const options = { on: 'any', timeoutMs: LIMITS.loadMs } as const;
     while (!this.#closed) {
       try {

@@ -53,6 +53,11 @@ export class Feed {
     return this.#outage === undefined && this.confirmedAt > 0;
   }
 
+  /** The newest state of the database that the cache has reached. */
+  get stamp(): string {
+    return this.#cache.stamp;
+  }
+
   /** Whether the cache may answer. The monotonic clock stops while a machine sleeps, so both clocks must agree. */
   isFresh(now: number): boolean {
     const age = Math.max(performance.now() - this.#confirmed, now - this.confirmedAt);

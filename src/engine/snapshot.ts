@@ -22,6 +22,8 @@ export interface Stretch {
 
 /** A read that meets a concurrent write can fail inside Neo4j, and a cluster member can go away. */
 const ATTEMPTS = 8;
+/** A read that still misses something after this many loads is on a long chain of groups or folders. */
+const SHORT_LOADS = 2;
 
 export const MISSED: unique symbol = Symbol('missed');
 
@@ -71,7 +73,7 @@ export class Snapshot {
     const { cache, loader } = this.#sources;
     // Most first passes miss nothing, and need keep nothing.
     let kept: Kept | undefined;
-    for (;;) {
+    for (let loads = 0; ; loads++) {
       this.#requireUsable();
       const view = new View(cache, this.revision, Date.now(), kept);
       const value = pass(view, reader);
@@ -82,7 +84,7 @@ export class Snapshot {
       kept ??= { used: new Map(), loaded: [] };
       const soFar = kept.loaded;
       await this.#persist(async () => {
-        const loaded = await loader.load(missed);
+        const loaded = await loader.load(missed, loads >= SHORT_LOADS);
         soFar.push(...loaded);
         for (const key of missed.keys()) if (loaded.some((entries) => entries.has(key))) return;
         throw new Error('what was read kept changing');

@@ -59,7 +59,7 @@ export class Database {
   async run(query: string, parameters: object, options: RunOptions): Promise<{ rows: Row[]; bookmarks: Bookmarks }> {
     const session = this.#session(options.on, options.bookmarks);
     try {
-      const result = session.run(queryText(query), { in: parameters }, { timeout: options.timeoutMs });
+      const result = send(query, (text) => session.run(text, { in: parameters }, { timeout: options.timeoutMs }));
       const rows = await this.#within(options.timeoutMs, query, false, rowsOf(result));
       return { rows, bookmarks: session.lastBookmarks() };
     } finally {
@@ -75,7 +75,7 @@ export class Database {
     const timeoutMs = leaseMs + SERVER_TIMEOUT_LAG_MS;
     return {
       run: async (query, parameters = {}) =>
-        this.#within(timeoutMs, query, true, rowsOf(transaction.run(queryText(query), { in: parameters }))),
+        this.#within(timeoutMs, query, true, rowsOf(send(query, (text) => transaction.run(text, { in: parameters })))),
       commit: async () => {
         await this.#within(leaseMs, 'commit', true, transaction.commit());
         return session.lastBookmarks();
@@ -146,6 +146,18 @@ export class Database {
         resolve(value);
       }, call.fail);
     });
+  }
+}
+
+/** The driver formats a stack trace for every query, in case it fails. Its errors name their cause without one. */
+function send(query: string, run: (text: string) => Result): Result {
+  const text = queryText(query);
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return run(text);
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 

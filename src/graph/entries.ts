@@ -1,5 +1,4 @@
 import { CATALOG, type RecordKind, type Side } from '../model/facts.ts';
-import { kindOf } from '../model/reference.ts';
 import type { Row } from './database.ts';
 import { decodeLink, decodeRecord } from './encoding.ts';
 
@@ -43,8 +42,11 @@ export const QUERY_OF: Readonly<Record<Table, string>> = {
   token: 'load-tokens',
 };
 
+/** What to bring with an entry that a walk upwards reads: its groups, or a resource's parent or ancestors. */
+export type Beyond = 'nothing' | 'parent' | 'everything';
+
 /** The queries that load these entries, and with them the ones that a traversal is likely to want next. */
-export function loadsFor(all: Wanted): Load[] {
+export function loadsFor(all: Wanted, beyond: (table: Table, ref: string) => Beyond): Load[] {
   const byQuery = new Map<string, Load['wanted']>();
   for (const one of all) {
     const query = QUERY_OF[one[0]];
@@ -52,16 +54,19 @@ export function loadsFor(all: Wanted): Load[] {
     wanted.push(one);
     byQuery.set(query, wanted);
   }
-  return Array.from(byQuery, ([query, wanted]) => ({ query, wanted, parameters: parametersOf(query, wanted) }));
-}
-
-function parametersOf(query: string, wanted: Load['wanted']): object {
-  if (query !== 'load-upward') return { refs: wanted.map(([, ref]) => ref) };
-  const principals = wanted.filter(([table]) => table === 'groups').map(([, ref]) => ref);
-  const resources = wanted.filter(([table]) => table === 'grants').map(([, ref]) => ref);
-  // A lone check saves a round trip by fetching its user's groups too. In a crowd they are soon all cached anyway.
-  const reachFrom = principals.length === 1 ? principals : principals.filter((ref) => kindOf(ref) === 'group');
-  return { principals, resources, reachFrom };
+  return Array.from(byQuery, ([query, wanted]) => {
+    const refs = (side: Table): string[] => wanted.filter(([table]) => table === side).map(([, ref]) => ref);
+    if (query !== 'load-upward') return { query, wanted, parameters: { refs: wanted.map(([, ref]) => ref) } };
+    const [principals, resources] = [refs('groups'), refs('grants')];
+    const parameters = {
+      principals,
+      resources,
+      reachFrom: principals.filter((ref) => beyond('groups', ref) === 'everything'),
+      parentsOf: resources.filter((ref) => beyond('grants', ref) === 'parent'),
+      lineageOf: resources.filter((ref) => beyond('grants', ref) === 'everything'),
+    };
+    return { query, wanted, parameters };
+  });
 }
 
 /** Every wanted entry, empty where the node does not exist, and the head's stamp when the query ended. */

@@ -10,7 +10,7 @@ export async function lock(transaction: Transaction): Promise<{ format: number; 
   return { format, stamp };
 }
 
-/** The sides whose sizes each kind of node keeps, in the order of `read-records`. */
+/** The sides whose sizes each kind of node keeps, in the order of `read-named`. */
 export const COUNTED: Readonly<Record<RecordKind, readonly Side[]>> = {
   principal: ['groups', 'members', 'holdings'],
   resource: ['grants', 'children'],
@@ -24,27 +24,33 @@ export interface StoredRecord {
   counts: number[];
 }
 
-export async function readRecords(
-  transaction: Transaction,
-  wanted: { principals: string[]; resources: string[]; lineageOf: string[]; tokens: string[] },
-): Promise<StoredRecord[]> {
-  const rows = (await transaction.run('read-records', wanted)) as [RecordKind, string, Row, number[]][];
-  return rows.map(([kind, ref, record, counts]) => ({ kind, ref, record: decodeRecord(kind, record), counts }));
-}
-
 export type PairKind = 'membership' | 'grant';
 
-export async function readLinks(
-  transaction: Transaction,
-  wanted: { memberships: [string, string][]; grants: [string, string][] },
-): Promise<[kind: PairKind, from: string, to: string, value: unknown][]> {
-  const rows = (await transaction.run('read-links', wanted)) as [PairKind, string, Row][];
-  return rows.map(([kind, from, link]) => [
-    kind,
-    from,
-    link[0] as string,
-    decodeLink(kind === 'grant' ? 'holdings' : 'groups', link),
-  ]);
+export interface Named {
+  principals: string[];
+  resources: string[];
+  /** Resources whose ancestors are wanted too. */
+  lineageOf: string[];
+  tokens: string[];
+  memberships: [from: string, to: string][];
+  grants: [from: string, to: string][];
+}
+
+export interface Found {
+  records: StoredRecord[];
+  links: [kind: PairKind, from: string, to: string, value: unknown][];
+}
+
+export async function readNamed(transaction: Transaction, named: Named): Promise<Found> {
+  const found: Found = { records: [], links: [] };
+  if (Object.values(named).every((names) => names.length === 0)) return found;
+  const rows = (await transaction.run('read-named', named)) as [RecordKind | PairKind, string, Row, number[]][];
+  for (const [kind, ref, value, counts] of rows) {
+    if (kind === 'membership' || kind === 'grant') {
+      found.links.push([kind, ref, value[0] as string, decodeLink(kind === 'grant' ? 'holdings' : 'groups', value)]);
+    } else found.records.push({ kind, ref, record: decodeRecord(kind, value), counts });
+  }
+  return found;
 }
 
 /** A resource that a principal owns, or one of its tokens. */

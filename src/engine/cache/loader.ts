@@ -6,6 +6,7 @@ import { type Deferred, deferred } from '../waiting.ts';
 import type { Cache } from './cache.ts';
 import { Entry, keyOf } from './entry.ts';
 import type { Hold } from './history.ts';
+import { ReadAhead } from './read-ahead.ts';
 
 export type Loaded = ReadonlyMap<string, Entry>;
 
@@ -13,11 +14,17 @@ export type Loaded = ReadonlyMap<string, Entry>;
 interface Batch extends Deferred<Loaded> {
   readonly query: string;
   readonly wanted: Map<string, readonly [Table, string]>;
+  /** The keys of those that are steps of a long climb. */
+  readonly climbing: Set<string>;
+  /** It has been running for longer than others should wait. */
+  slow?: true;
 }
 
 const MAX_BATCH = 2500;
-/** While these are busy, misses gather into larger batches, which cost much less for each entry. */
 const RUNNING_BATCHES = 2;
+/** A query costs as much as thirty entries, so a small batch waits this long for the one before it, and grows. */
+const PATIENCE_MS = 20;
+const SMALL_BATCH = 200;
 
 /**
  * Loads missing entries, with one query for all the misses that arrive together.
@@ -30,6 +37,7 @@ export class Loader {
   readonly #database: Database;
   readonly #feed: Feed;
   readonly #cache: Cache;
+  readonly #readAhead: ReadAhead;
   readonly #batchOf = new Map<string, Batch>();
   readonly #waiting: Batch[] = [];
   readonly #running = new Set<Batch>();
@@ -38,10 +46,14 @@ export class Loader {
     this.#database = database;
     this.#feed = feed;
     this.#cache = cache;
+    this.#readAhead = new ReadAhead(cache);
   }
 
-  /** An entry that could not be trusted is left out, and will be missed again. */
-  load(missed: ReadonlyMap<string, readonly [Table, string]>): Promise<Loaded[]> {
+  /**
+   * An entry that could not be trusted is left out, and will be missed again. A read that is `climbing` gets
+   * everything above what it missed, since groups and folders nest to any depth.
+   */
+  load(missed: ReadonlyMap<string, readonly [Table, string]>, climbing: boolean): Promise<Loaded[]> {
     const batches = new Set<Batch>();
     for (const [key, wanted] of missed) {
       let batch = this.#batchOf.get(key);
@@ -50,6 +62,7 @@ export class Loader {
         batch.wanted.set(key, wanted);
         this.#batchOf.set(key, batch);
       }
+      if (climbing) batch.climbing.add(key);
       batches.add(batch);
     }
     return Promise.all(Array.from(batches, (batch) => batch.promise));
@@ -58,18 +71,24 @@ export class Loader {
   #openBatch(query: string): Batch {
     const last = this.#waiting.findLast((batch) => batch.query === query);
     if (last !== undefined && last.wanted.size < MAX_BATCH) return last;
-    const batch: Batch = { ...deferred<Loaded>(), query, wanted: new Map() };
+    const batch: Batch = { ...deferred<Loaded>(), query, wanted: new Map(), climbing: new Set() };
     this.#waiting.push(batch);
     setImmediate(() => this.#startNext());
     return batch;
   }
 
   #startNext(): void {
-    while (this.#running.size < RUNNING_BATCHES && this.#waiting.length > 0) {
-      const batch = this.#waiting.shift() as Batch;
+    while (this.#running.size < RUNNING_BATCHES) {
+      const next = this.#waiting.findIndex((batch) => !this.#shouldGrow(batch));
+      if (next < 0) return;
+      const [batch] = this.#waiting.splice(next, 1) as [Batch];
       this.#running.add(batch);
       this.#fetch(batch).then(batch.resolve, batch.reject);
     }
+  }
+
+  #shouldGrow({ query, wanted }: Batch): boolean {
+    return wanted.size < SMALL_BATCH && [...this.#running].some((other) => other.query === query && !other.slow);
   }
 
   /** From now on, a miss of the same entry starts another load. */
@@ -82,15 +101,22 @@ export class Loader {
   async #fetch(batch: Batch): Promise<Loaded> {
     const { history } = this.#cache;
     const hold = history.hold(this.#cache.stamp);
-    // A batch on a dead connection must not hold up the others. It goes on, in case it is only large.
-    const overdue = setTimeout(() => this.#retire(batch), LIMITS.deadlineMs).unref();
+    let overdue = setTimeout(() => {
+      batch.slow = true;
+      // A batch on a dead connection must not hold up the others. It goes on, in case it is only large.
+      overdue = setTimeout(() => this.#retire(batch), LIMITS.deadlineMs - PATIENCE_MS).unref();
+      this.#startNext();
+    }, PATIENCE_MS).unref();
     try {
       this.#feed.requireUp();
-      const [load] = loadsFor(batch.wanted.values()) as [Load];
+      const [load] = loadsFor(batch.wanted.values(), (table, ref) =>
+        batch.climbing.has(keyOf(table, ref)) ? 'everything' : this.#readAhead.beyond(table, ref, batch.wanted.size),
+      ) as [Load];
       const { bookmarks } = this.#feed;
       const options = { on: 'any', bookmarks, timeoutMs: LIMITS.loadMs } as const;
       const result = await this.#database.run(load.query, load.parameters, options);
       const { entries, stamp } = decodeEntries(load, result.rows);
+      this.#readAhead.learn(entries);
       // The bookmark moves as soon as a commit is logged, before any part of it shows.
       const undisturbed = stamp === hold.stamp && result.bookmarks.join() === bookmarks.join();
       if (!undisturbed) await this.#feed.catchUp(result.bookmarks);

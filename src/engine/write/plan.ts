@@ -64,9 +64,8 @@ const APPLY: { [Op in Command['op']]: (work: Work, command: CommandOf<Op>) => vo
 };
 
 /** Reads what the writes name, so that most of what they need is loaded in the same round trip as the lock. */
-export function anticipate(stored: Stored, writes: readonly Write[]): void {
-  stored.links('classes', CATALOG);
-  stored.links('contexts', CATALOG);
+export function anticipate(stored: Stored, writes: readonly Write[], withCatalog: boolean): void {
+  if (withCatalog) for (const side of ['classes', 'contexts'] as const) stored.links(side, CATALOG);
   for (const { caller, commands } of writes) {
     if (caller.token !== undefined) stored.record('token', caller.token.id);
     for (const principal of [caller.subject, caller.actor]) {

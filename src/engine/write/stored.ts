@@ -1,18 +1,18 @@
 import type { Transaction } from '../../graph/database.ts';
-import { decodeEntries, loadsFor } from '../../graph/entries.ts';
+import { decodeEntries, loadsFor, type Table } from '../../graph/entries.ts';
 import {
   type Claim,
   COUNTED,
   type PairKind,
   readClaims,
-  readLinks,
-  readRecords,
+  readNamed,
   readUses,
   type StoredRecord,
   type UseSearch,
 } from '../../graph/locked-reads.ts';
 import { ENDS } from '../../model/change.ts';
-import type { Links, RecordKind, Side } from '../../model/facts.ts';
+import { CATALOG, type Links, type RecordKind, type Side } from '../../model/facts.ts';
+import { kindOf } from '../../model/reference.ts';
 import { Pairs, tableOf } from './pairs.ts';
 
 export const KINDS = ['principal', 'resource', 'token'] as const;
@@ -34,9 +34,11 @@ const PAIR_OF: Partial<Record<Side, PairKind>> = {
   grants: 'grant',
 };
 
-/** Up to this many things are loaded in one round trip, with their ancestors in case a rule needs them. */
+/** Up to this many things are loaded in one round trip. */
 const FEW = 200;
 const NO_LINKS: ReadonlyMap<string, unknown> = new Map();
+
+export type Catalog = Record<'classes' | 'contexts', ReadonlyMap<string, unknown>>;
 
 /** The part of the graph that a transaction has read under the lock. Like a view, it notes what it lacks. */
 export class Stored {
@@ -49,7 +51,6 @@ export class Stored {
   readonly #claims = new Map<string, Claim[]>();
   readonly #uses = new Map<string, string[]>();
   #wanted = nothingWanted();
-  #rounds = 0;
 
   record(kind: RecordKind, ref: string): StoredRecord | undefined {
     const stored = this.#records[kind].get(ref);
@@ -94,20 +95,34 @@ export class Stored {
     return this.#uses.get(key) ?? [];
   }
 
-  async loadMissed(transaction: Transaction): Promise<void> {
+  /** Rules that judge a user climb from each resource, so `withAncestors` saves them a round trip. */
+  async loadMissed(transaction: Transaction, withAncestors: boolean): Promise<void> {
     const { records, sides, pairs, claims, uses } = this.#wanted;
     this.#wanted = nothingWanted();
-    const few = records.principal.size + records.resource.size <= FEW;
-    const recordsLoaded = this.#loadRecords(transaction, records, few || this.#rounds > 0);
-    this.#rounds++;
+    const none = nothingWanted();
     await Promise.all([
-      recordsLoaded,
       // In an import most nodes have no links yet, and their counts then answer for their pairs.
-      few ? this.#loadPairs(transaction, pairs) : recordsLoaded.then(() => this.#loadPairs(transaction, pairs)),
+      records.principal.size + records.resource.size <= FEW
+        ? this.#loadNamed(transaction, records, pairs, withAncestors)
+        : this.#loadNamed(transaction, records, none.pairs, withAncestors).then(() =>
+            this.#loadNamed(transaction, none.records, pairs, false),
+          ),
       this.#loadSides(transaction, sides),
       this.#loadClaims(transaction, [...claims]),
       ...Array.from(uses, async ([key, search]) => this.#uses.set(key, await readUses(transaction, search))),
     ]);
+  }
+
+  /** The classes and contexts, if they were read. */
+  get catalog(): Catalog | undefined {
+    const [classes, contexts] = [this.#sides.get('classes', CATALOG), this.#sides.get('contexts', CATALOG)];
+    return classes && contexts && { classes, contexts };
+  }
+
+  /** Takes a catalog that an earlier transaction read. The caller must know that it has not changed since. */
+  reuse({ classes, contexts }: Catalog): void {
+    this.#sides.set('classes', CATALOG, classes);
+    this.#sides.set('contexts', CATALOG, contexts);
   }
 
   #miss(): Wanted {
@@ -136,37 +151,41 @@ export class Stored {
     return incoming && { value: incoming.get(from) };
   }
 
-  async #loadRecords(transaction: Transaction, wanted: Wanted['records'], withAncestors: boolean): Promise<void> {
-    if (KINDS.every((kind) => wanted[kind].size === 0)) return;
-    const resources = [...wanted.resource];
-    const found = await readRecords(transaction, {
-      principals: [...wanted.principal],
-      resources,
-      lineageOf: withAncestors ? resources : [],
-      tokens: [...wanted.token],
-    });
-    for (const kind of KINDS) for (const ref of wanted[kind]) this.#records[kind].set(ref, undefined);
-    for (const stored of found) this.#records[stored.kind].set(stored.ref, stored);
-  }
-
-  async #loadPairs(transaction: Transaction, wanted: Wanted['pairs']): Promise<void> {
+  async #loadNamed(
+    transaction: Transaction,
+    records: Wanted['records'],
+    pairs: Wanted['pairs'],
+    withAncestors: boolean,
+  ): Promise<void> {
     const [memberships, grants] = PAIR_KINDS.map((kind) => {
       const unknown: [string, string][] = [];
-      for (const [from, to] of wanted[kind]) {
+      for (const [from, to] of pairs[kind]) {
         if (this.#wholeEnd(kind, from, to) !== undefined) continue;
         unknown.push([from, to]);
         this.#pairs[kind].set(from, to, undefined);
       }
       return unknown;
     }) as [[string, string][], [string, string][]];
-    if (memberships.length + grants.length === 0) return;
-    for (const [kind, from, to, value] of await readLinks(transaction, { memberships, grants })) {
-      this.#pairs[kind].set(from, to, value);
-    }
+    const resources = [...records.resource];
+    const found = await readNamed(transaction, {
+      principals: [...records.principal],
+      resources,
+      lineageOf: withAncestors ? resources : [],
+      tokens: [...records.token],
+      memberships,
+      grants,
+    });
+    for (const kind of KINDS) for (const ref of records[kind]) this.#records[kind].set(ref, undefined);
+    for (const stored of found.records) this.#records[stored.kind].set(stored.ref, stored);
+    for (const [kind, from, to, value] of found.links) this.#pairs[kind].set(from, to, value);
   }
 
   async #loadSides(transaction: Transaction, wanted: Pairs<true>): Promise<void> {
-    const loads = loadsFor(Array.from(wanted, ([side, ref]) => [side as Side, ref] as const));
+    const sides = Array.from(wanted, ([side, ref]) => [side as Side, ref] as const);
+    // The search for a cycle climbs from groups, and the rules from a caller.
+    const climbs = (side: Table, ref: string): boolean =>
+      side === 'groups' && (sides.length <= FEW || kindOf(ref) === 'group');
+    const loads = loadsFor(sides, (side, ref) => (climbs(side, ref) ? 'everything' : 'nothing'));
     await Promise.all(
       loads.map(async (load) => {
         const { entries } = decodeEntries(load, await transaction.run(load.query, load.parameters));

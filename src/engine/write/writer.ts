@@ -1,22 +1,17 @@
-import { setTimeout as sleep, setImmediate as yieldTurn } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Bookmarks, codeOf, type Database, type Transaction } from '../../graph/database.ts';
 import { lock } from '../../graph/locked-reads.ts';
 import { appendChanges } from '../../graph/log.ts';
 import { FORMAT } from '../../graph/migrations.ts';
 import { saveDeltas } from '../../graph/save.ts';
+import type { Change } from '../../model/change.ts';
 import { messageOf, Refusal } from '../../model/errors.ts';
 import { LIMITS } from '../../model/limits.ts';
-import { MAX_ITEMS } from '../../model/schemas/fields.ts';
+import { kindOf } from '../../model/reference.ts';
 import type { Feed } from '../feed.ts';
-import { type Deferred, deferred } from '../waiting.ts';
 import { anticipate, type Outcome, type Plan, plan, type Write } from './plan.ts';
-import { Stored } from './stored.ts';
-
-export type Written = Exclude<Outcome, Refusal>;
-
-interface Waiting extends Deferred<Written> {
-  write: Write;
-}
+import { Queue, type Written } from './queue.ts';
+import { type Catalog, Stored } from './stored.ts';
 
 /** The state of one try at a transaction, from which the next try learns. */
 interface Attempt {
@@ -26,22 +21,21 @@ interface Attempt {
   neededMs?: number;
 }
 
-const GATHER_MS = 2;
 const ATTEMPTS_WITH_LOCK = 5;
 /** Errors by which Neo4j says that it did not commit. After any other, it may have. */
 const NOT_COMMITTED =
   /\.(NotALeader|DeadlockDetected|Terminated|LockClientStopped|TransactionTimedOut\w*|ForbiddenOnReadOnlyDatabase)$/;
 
 /**
- * The one write path. The lock admits one transaction at a time, so the writes that wait here share the next one.
- * Each is still judged on its own, succeeds or fails on its own, and has its own revision.
+ * The one write path. Writes may share a transaction, but each is judged on its own, succeeds or fails on its own, and
+ * has its own revision.
  */
 export class Writer {
   readonly #database: Database;
   readonly #feed: Feed;
-  readonly #queue: Waiting[] = [];
-  #queuedOperations = 0;
-  #running = false;
+  readonly #queue = new Queue((writes) => this.#persist(writes));
+  /** The catalog as it was read under the lock, and the last state of the database in which it is known to be so. */
+  #known: { catalog: Catalog; stamp: string } | undefined;
 
   constructor(database: Database, feed: Feed) {
     this.#database = database;
@@ -49,50 +43,7 @@ export class Writer {
   }
 
   write(write: Write): Promise<Written> {
-    if (this.#queue.length >= LIMITS.waitingWrites || this.#queuedOperations >= LIMITS.waitingOperations) {
-      throw new Refusal('overloaded', 'too many writes are waiting for the database; try again');
-    }
-    const waiting = { ...deferred<Written>(), write };
-    this.#queue.push(waiting);
-    this.#queuedOperations += write.commands.length;
-    if (!this.#running) void this.#drain();
-    return waiting.promise;
-  }
-
-  async #drain(): Promise<void> {
-    this.#running = true;
-    for (let expected = 0; this.#queue.length > 0; ) {
-      await this.#gather(expected);
-      const batch = this.#nextBatch();
-      try {
-        const outcomes = await this.#persist(batch.map(({ write }) => write));
-        for (const [i, outcome] of outcomes.entries()) {
-          if (outcome instanceof Refusal) batch[i]?.reject(outcome);
-          else batch[i]?.resolve(outcome);
-        }
-      } catch (error) {
-        for (const waiting of batch) waiting.reject(error);
-      }
-      expected = batch.length + this.#queue.length;
-    }
-    this.#running = false;
-  }
-
-  /** Callers who were just answered get a moment to write again. Otherwise they form two halves that take turns. */
-  async #gather(expected: number): Promise<void> {
-    await yieldTurn();
-    for (let ms = 0; ms < GATHER_MS && this.#queue.length < expected; ms++) await sleep(1);
-  }
-
-  #nextBatch(): Waiting[] {
-    let [count, operations] = [0, 0];
-    for (const { write } of this.#queue) {
-      if (count > 0 && operations + write.commands.length > MAX_ITEMS) break;
-      count++;
-      operations += write.commands.length;
-    }
-    this.#queuedOperations -= operations;
-    return this.#queue.splice(0, count);
+    return this.#queue.add(write);
   }
 
   async #persist(writes: Write[]): Promise<Outcome[]> {
@@ -119,22 +70,25 @@ export class Writer {
   /** Undefined if the writes need a longer lease than this transaction has. */
   async #transact(writes: Write[], attempt: Attempt): Promise<Outcome[] | undefined> {
     const stored = new Stored();
-    anticipate(stored, writes);
+    // The feed only says whether the known catalog is likely to do. The lock decides.
+    anticipate(stored, writes, this.#known?.stamp !== this.#feed.stamp);
     const transaction = this.#database.begin(attempt.leaseMs);
     try {
       const locked = lock(transaction).then((head) => {
         attempt.locked = true;
         return head;
       });
-      const [{ format, stamp }] = await Promise.all([locked, stored.loadMissed(transaction)]);
+      const [{ format, stamp }] = await Promise.all([locked, stored.loadMissed(transaction, writes.some(isOfUser))]);
       if (format !== FORMAT) throw new Refusal('unavailable', `the database is not at storage format ${FORMAT}`);
+      if (this.#known?.stamp === stamp) stored.reuse(this.#known.catalog);
 
       let planned: Plan | undefined = plan(stored, writes, stamp);
       while (planned === undefined) {
-        await stored.loadMissed(transaction);
+        await stored.loadMissed(transaction, true);
         planned = plan(stored, writes, stamp);
       }
       const { outcomes, changes } = planned;
+      this.#keepCatalog(stored, stamp, changes);
       if (changes.length === 0) {
         this.#feed.saw(stamp);
         return outcomes;
@@ -153,6 +107,12 @@ export class Writer {
     }
   }
 
+  /** Only a commit of these changes gives the database their stamp, so this is safe before the commit. */
+  #keepCatalog({ catalog }: Stored, stamp: string, changes: Change[]): void {
+    const changed = changes.some(({ deltas }) => deltas.some(([kind]) => kind === 'class' || kind === 'context'));
+    this.#known = changed ? undefined : catalog && { catalog, stamp: changes.at(-1)?.stamp ?? stamp };
+  }
+
   async #commit(transaction: Transaction): Promise<Bookmarks> {
     try {
       return await transaction.commit();
@@ -165,6 +125,10 @@ export class Writer {
       );
     }
   }
+}
+
+function isOfUser({ caller: { subject, actor = subject } }: Write): boolean {
+  return actor !== undefined && kindOf(actor) === 'user';
 }
 
 function leaseFor(deltas: number): number {
