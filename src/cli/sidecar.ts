@@ -62,11 +62,7 @@ export async function startSidecar({ initialPolicy, ...options }: SidecarOptions
   };
   try {
     api = await listen(apiApp(engine, metrics, options), options.host, options.port, options.tls);
-    ops = await listen(
-      opsApp(metrics, () => state === 'ready'),
-      options.opsHost,
-      options.opsPort,
-    );
+    ops = await listen({ express: opsApp(metrics, () => state === 'ready') }, options.opsHost, options.opsPort);
   } catch (error) {
     await close();
     throw error;

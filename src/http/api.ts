@@ -1,5 +1,5 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
-import type { Express, NextFunction, Request, RequestHandler, Response } from 'express';
+import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import type { Logger } from 'pino';
 import type { Engine } from '../engine/engine.ts';
 import type { Caller } from '../engine/rights.ts';
@@ -10,7 +10,7 @@ import { authzenRoutes } from './authzen/routes.ts';
 import { Bodies } from './body.ts';
 import { consoleRouter } from './console.ts';
 import { inputReader } from './input.ts';
-import { newApp } from './listener.ts';
+import { type App, type Handler, newApp } from './listener.ts';
 import type { Metrics } from './metrics.ts';
 import type { OidcSettings } from './oidc.ts';
 import { openApiRoute } from './openapi.ts';
@@ -32,13 +32,13 @@ function apiRoutes({ authzenContext, publicUrl }: ApiOptions): (Route | OpenRout
   return [...routes, openApiRoute(routes, publicUrl)];
 }
 
-export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): Express {
+export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): App {
   const { log } = options;
   const authenticate = authenticator(engine, options.operatorToken, options.oidc);
   const bodies = new Bodies();
   const endOfTurn = turnEnds();
 
-  function serve(route: Route): RequestHandler {
+  function serve(route: Route): Handler {
     const readInput = inputReader(route);
     const limit = route.largeBody ? LIMITS.largeBodyBytes : LIMITS.bodyBytes;
     const observe = metrics.requestObserver(route.path);
@@ -59,7 +59,7 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
     };
   }
 
-  function publish(route: OpenRoute): RequestHandler {
+  function publish(route: OpenRoute): Handler {
     const observe = metrics.requestObserver(route.path);
     return (request, response) => {
       const started = performance.now();
@@ -69,6 +69,7 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
   }
 
   const app = newApp();
+  const shortcuts = new Map<string, Handler>();
   const byPath = new Map<string, (Route | OpenRoute)[]>();
   for (const route of apiRoutes(options)) byPath.set(route.path, [...(byPath.get(route.path) ?? []), route]);
   for (const [path, routes] of byPath) {
@@ -76,7 +77,9 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
     const dialect = routes[0]?.dialect;
     if (dialect !== undefined) methods.all(speak(dialect));
     for (const route of routes) {
-      methods[route.method.toLowerCase() as 'get']('publish' in route ? publish(route) : serve(route));
+      const handler = 'publish' in route ? publish(route) : serve(route);
+      methods[route.method.toLowerCase() as 'get'](handler);
+      if (route.method === 'POST' && route.params === undefined && dialect === undefined) shortcuts.set(path, handler);
     }
     methods.all(refuseMethod(path, routes.map(({ method }) => method).join(', ')));
   }
@@ -97,7 +100,7 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): E
     sendProblem(response, error, log, response.locals.dialect);
     observeOther(response.statusCode, 0);
   });
-  return app;
+  return { express: app, shortcuts };
 }
 
 /** An answer that leaves alone may have to wake the caller's thread, which costs more than the check. */

@@ -17,13 +17,27 @@ export interface Tls {
   key: string;
 }
 
+/** It must answer its own errors. */
+export type Handler = (request: express.Request, response: express.Response) => unknown;
+
+export interface App {
+  express: Express;
+  /** The handlers that Express would choose for a POST to exactly these URLs. Its router is 7% of a cached check. */
+  shortcuts?: ReadonlyMap<string, Handler>;
+}
+
 export function newApp(): Express {
   const app = express();
   app.disable('x-powered-by').disable('etag').set('query parser', false).enable('case sensitive routing');
   return app;
 }
 
-export async function listen(app: Express, host: string, port: number, tls?: Tls): Promise<Listener> {
+export async function listen(
+  { express: app, shortcuts }: App,
+  host: string,
+  port: number,
+  tls?: Tls,
+): Promise<Listener> {
   // Express gives every request and response its own prototype, which is slow in V8 unless they already have it.
   class Request extends IncomingMessage {}
   class Response extends ServerResponse {}
@@ -40,9 +54,13 @@ export async function listen(app: Express, host: string, port: number, tls?: Tls
     // Longer than the idle time of common clients and load balancers, so that they close first.
     keepAliveTimeout: 75_000,
   } as ServerOptions;
+  const dispatch = (request: IncomingMessage, response: ServerResponse): void => {
+    const shortcut = request.method === 'POST' ? shortcuts?.get(request.url as string) : undefined;
+    (shortcut ?? app)(request as express.Request, response as express.Response);
+  };
   const server: Server = tls
-    ? (await import('node:https')).createServer({ ...options, ...tls }, app)
-    : createServer(options, app);
+    ? (await import('node:https')).createServer({ ...options, ...tls }, dispatch)
+    : createServer(options, dispatch);
   server.on('clientError', refuseConnection);
   await once(server.listen({ host, port, backlog: 4096 }), 'listening');
 

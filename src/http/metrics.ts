@@ -1,6 +1,7 @@
-import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import { BIT_OF } from '../engine/cache/view.ts';
 import type { Engine } from '../engine/engine.ts';
+import { Durations, type Tally } from './durations.ts';
 
 const CACHES: [name: string, bit: number][] = [
   ['subject', BIT_OF.groups],
@@ -11,7 +12,6 @@ const CACHES: [name: string, bit: number][] = [
   ['holdings', BIT_OF.holdings],
   ['children', BIT_OF.children],
 ];
-const BUCKETS = [0.00005, 0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10];
 
 /** One sidecar's metrics. No label holds a caller's text. What every check touches is a plain number until scraped. */
 export class Metrics {
@@ -20,27 +20,24 @@ export class Metrics {
   /** By the mask of tables: how many questions read just those, and how many missed in just those. */
   readonly #read = new Float64Array(128);
   readonly #missed = new Float64Array(128);
-  readonly #requests: Histogram<'route' | 'status'>;
-  readonly #queries: Histogram<'query'>;
+  readonly #requests: Durations;
+  readonly #routes = new Map<string, (status: number) => Tally>();
+  readonly #queries: (query: string) => Tally;
 
   constructor(version: string) {
     const registers = [this.registry];
-    this.#requests = new Histogram({
-      name: 'grantgraph_http_request_duration_seconds',
-      help: 'Time from the headers of a request to its answer.',
-      labelNames: ['route', 'status'],
-      buckets: BUCKETS,
-      registers,
-    });
-    for (const status of [200, 500, 503]) this.#requests.zero({ route: '/check', status });
-    this.#queries = new Histogram({
-      name: 'grantgraph_neo4j_query_duration_seconds',
-      help: 'Time that each query took, by the name of its file.',
-      labelNames: ['query'],
-      buckets: BUCKETS,
-      registers,
-    });
-    for (const query of ['follow-log', 'load-upward']) this.#queries.zero({ query });
+    this.#requests = new Durations(
+      'grantgraph_http_request_duration_seconds',
+      'Time from the headers of a request to its answer.',
+      this.registry,
+    );
+    for (const status of [200, 500, 503]) this.#statusesOf('/check')(status);
+    this.#queries = new Durations(
+      'grantgraph_neo4j_query_duration_seconds',
+      'Time that each query took, by the name of its file.',
+      this.registry,
+    ).by((query: string) => ({ query }));
+    for (const query of ['follow-log', 'load-upward']) this.#queries(query);
 
     this.#counter('checks_total', 'Decisions, by result.', ['result'], () =>
       Object.entries(this.#checks).map(([result, count]) => [{ result }, count]),
@@ -81,11 +78,12 @@ export class Metrics {
   }
 
   requestObserver(route: string): (status: number, seconds: number) => void {
-    return (status, seconds) => this.#requests.observe({ route, status }, seconds);
+    const ofStatus = this.#statusesOf(route);
+    return (status, seconds) => ofStatus(status).observe(seconds);
   }
 
   observeQuery(query: string, seconds: number): void {
-    this.#queries.observe({ query: query.startsWith('migrations/') ? 'migration' : query }, seconds);
+    this.#queries(query.startsWith('migrations/') ? 'migration' : query).observe(seconds);
   }
 
   observeLookup(tablesRead: number, tablesMissed: number): void {
@@ -95,6 +93,13 @@ export class Metrics {
 
   observeDecision(allowed: boolean): void {
     this.#checks[allowed ? 'allowed' : 'denied']++;
+  }
+
+  /** The methods of a route share its series. */
+  #statusesOf(route: string): (status: number) => Tally {
+    const statuses = this.#routes.get(route) ?? this.#requests.by((status: number) => ({ route, status }));
+    this.#routes.set(route, statuses);
+    return statuses;
   }
 
   #gauge(name: string, help: string, value: () => number): void {

@@ -89,7 +89,7 @@ export class Access {
     const grants = this.#facts.links('grants', resource);
     const found: [string, readonly Grant[]][] = [];
     if (grants.size <= this.reach.size) {
-      for (const link of grants) if (this.reach.has(link[0])) found.push(link);
+      for (const [principal, own] of grants) if (this.reach.has(principal)) found.push([principal, own]);
     } else {
       for (const principal of this.reach.keys()) {
         const own = grants.get(principal);

@@ -37,7 +37,6 @@ function asking<Body extends TSchema>(
   });
 }
 
-/** `/check` comes first, since Express tries routes in order. */
 export function questionRoutes(): Route[] {
   return [
     asking(check, {
