@@ -6,6 +6,7 @@ import { policyName } from './data/policy-files.ts';
 import { type Options, parseOptions } from './options.ts';
 import { preparePart } from './parts/parts.ts';
 import { Trial } from './parts/trial.ts';
+import { Turns } from './parts/turns.ts';
 import { figureText, TITLES } from './report/format.ts';
 import { publish } from './report/publish.ts';
 import type { Figure, Results, Section, Setup } from './report/results.ts';
@@ -43,21 +44,21 @@ async function measure(part: PartName, options: Options, results: Results, dataF
   const date = new Date().toISOString().slice(0, 10);
   const section: Section = { versions: {}, rows: {}, ...saved, setup, date, data };
 
-  await run(async (system, work) => {
-    if (!options.systems.includes(system.name)) return;
-    progress(`${name}: ${TITLES[system.name]}`);
+  const turns = new Turns();
+  await run((system) => {
+    if (!options.systems.includes(system.name)) return undefined;
     if (system instanceof System) section.versions[system.name] = system.version();
     const onFigure = (row: RowName, figure: Figure): void => {
-      progress(`  ${ROWS[row].label}: ${figureText(row, figure)}, from ${figure.runs.join(', ')}`);
+      progress(
+        `  ${TITLES[system.name]}, ${ROWS[row].label}: ${figureText(row, figure)}, from ${figure.runs.join(', ')}`,
+      );
       section.rows[row] = { ...section.rows[row], [system.name]: figure };
       results[name] = section;
       mkdirSync(dirname(options.results), { recursive: true });
       writeFileSync(options.results, JSON.stringify(results, null, 2));
     };
     const folder = join(dataFolder, `${name}-x${options.scale}-${system.name}`);
-    // The other systems and parts are still worth their turn.
-    await work(new Trial(system, { ...options, rows, folder, onFigure })).catch(fail);
-    await system.close();
+    return new Trial(system, { ...options, rows, folder, turns, onFigure, onFailure: fail });
   });
 }
 

@@ -12,23 +12,36 @@ import type { Call } from '../systems/system.ts';
 import type { Trial } from './trial.ts';
 
 /** Seconds for one run of each kind. */
-const SECONDS = { priming: 4, cold: 10, uncached: 3, warmingUp: 30, random: 4, repeated: 3, grants: 3 };
+const SECONDS = {
+  priming: 4,
+  cold: 10,
+  uncached: 3,
+  warmingUp: 30,
+  random: 4,
+  repeated: 3,
+  primingGrants: 10,
+  grants: 3,
+};
 /** Bounds the requests that are prepared for a run. A faster system starts again at the first. */
-const MOST_A_SECOND = 20_000;
+const MOST_A_SECOND = 40_000;
+const MOST_GRANTS_A_SECOND = 10_000;
 const QUESTIONS = 200_000;
 const LISTS_A_RUN = 2;
+const UNSEEN_A_RUN = 1_000;
+/** How many runs' worth of uncached checks a server answers before it counts as running. */
+const SETTLING_RUNS = 4;
 
-const WARM: RowName[] = ['warm', 'busyMemory', 'databaseMemory', 'warmMisses'];
+const WARM: RowName[] = ['warm', 'busyMemory', 'databaseMemory', 'writing', 'writingWrite', 'warmMisses'];
 const LISTS: RowName[] = ['listFirst', 'listRepeat', 'listSize'];
 const SMALL_CACHE: RowName[] = ['smallCache', 'smallCacheMemory'];
-const AFTER_WARMING: RowName[] = [...WARM, ...SMALL_CACHE, 'cacheSize', 'writing', 'writingWrite', ...LISTS];
+const AFTER_WARMING: RowName[] = [...WARM, ...SMALL_CACHE, 'cacheSize', ...LISTS];
 
 /** The rows on which systems are compared. Each system gets the same questions in the same order. */
 export class Comparison {
   readonly #dataset: Dataset;
   readonly #questions: Question[];
   #listings: ReturnType<Dataset['listings']> = [];
-  #asked = 0;
+  readonly #asked = new Map<Trial, number>();
 
   constructor(dataset: Dataset, questions = QUESTIONS) {
     this.#dataset = dataset;
@@ -40,21 +53,13 @@ export class Comparison {
     return `${this.#dataset.describe()} ${Math.round(allowed * 100)}% of the random pairs are allowed.`;
   }
 
-  async echo(trial: Trial<Echo>): Promise<void> {
-    if (!trial.wants('repeated')) return;
-    const { system } = trial;
-    const calls = this.#questions.slice(0, 100).map((question) => system.check(question));
-    await system.restart();
-    await rateOf(system, calls, { seconds: trial.seconds(SECONDS.repeated) });
-    await trial.measure(['repeated'], () => rateOf(system, calls, { seconds: trial.seconds(SECONDS.repeated) }));
-  }
-
-  async run(trial: Trial): Promise<void> {
-    this.#asked = 0;
+  /** The echo's runs alternate with the system's, since a machine's speed drifts. */
+  async run(trial: Trial, echo?: Trial<Echo>): Promise<void> {
     await trial.load(this.#dataset.operations);
     await this.#fromStart(trial);
+    await this.#uncached(trial);
     const workingSet = trial.wants(...AFTER_WARMING) ? await this.#warmedUp(trial) : 0;
-    await this.#repeated(trial);
+    await this.#repeated(trial, echo);
     await this.#grants(trial);
     if (trial.system instanceof Grantgraph) await this.#smallCache(trial, trial.system, workingSet);
   }
@@ -63,32 +68,45 @@ export class Comparison {
   async #random(trial: Trial, usualSeconds: number): Promise<Sample> {
     const seconds = trial.seconds(usualSeconds);
     const length = Math.min(this.#questions.length, seconds * MOST_A_SECOND);
-    const questions = Array.from({ length }, (_, i) => nth(this.#questions, this.#asked + i));
+    const asked = this.#asked.get(trial) ?? 0;
+    const questions = Array.from({ length }, (_, i) => nth(this.#questions, asked + i));
     const sample = await rateOfChecks(trial.system, questions, { seconds });
-    this.#asked += sample.sent;
+    this.#asked.set(trial, asked + sample.sent);
     return sample;
   }
 
   /** The server's caches are empty, and the database's are not. */
   async #fromStart(trial: Trial): Promise<void> {
     const { system } = trial;
-    if (trial.wants('cold', 'uncached')) await this.#random(trial, SECONDS.priming);
+    if (trial.wants('cold', 'uncached', 'uncachedNew')) await this.#random(trial, SECONDS.priming);
     await trial.measure(['cold'], async () => {
       await system.restart();
       return this.#random(trial, SECONDS.cold);
-    });
-    const unseen = strangers(this.#questions).slice(0, 1_000);
-    await trial.measure(['uncached'], async () => {
-      await system.restart();
-      const pace = { seconds: trial.seconds(SECONDS.uncached), connections: 1, once: true };
-      const sample = await rateOfChecks(system, unseen, pace);
-      return { ...sample, value: sample.p50 };
     });
     await trial.measure(['idleMemory'], async () => {
       await system.restart();
       await sleep(1_000);
       return { value: residentOf(system.pid) };
     });
+  }
+
+  async #uncached(trial: Trial): Promise<void> {
+    const { system, runs } = trial;
+    const unseen = strangers(this.#questions);
+    const share = Math.min(UNSEEN_A_RUN, Math.floor(unseen.length / (SETTLING_RUNS + runs)));
+    const run = async (i: number): Promise<Sample> => {
+      const pace = { seconds: trial.seconds(SECONDS.uncached), connections: 1, once: true };
+      const sample = await rateOfChecks(system, unseen.slice(i * share, (i + 1) * share), pace);
+      return { ...sample, value: sample.p50 };
+    };
+    await trial.measure(['uncachedNew'], async () => {
+      await system.restart();
+      return run(0);
+    });
+    if (!trial.wants('uncached')) return;
+    await system.restart();
+    for (let i = 0; i < SETTLING_RUNS; i++) await run(i);
+    await trial.measure(['uncached'], (i) => run(SETTLING_RUNS + i));
   }
 
   /** Gives the bytes that grantgraph's cache holds once it is warm. */
@@ -102,20 +120,27 @@ export class Comparison {
     const cacheBytes = (await ours?.metric('cache_size_bytes')) ?? 0;
     if (ours) trial.record('cacheSize', { value: cacheBytes / 2 ** 20 });
 
+    if (trial.wants(...WARM)) await this.#warm(trial, ours);
+    if (trial.wants(...LISTS)) await this.#lists(trial);
+    return cacheBytes;
+  }
+
+  /** Runs with and without writes alternate. */
+  async #warm(trial: Trial, ours: Grantgraph | undefined): Promise<void> {
+    const { system } = trial;
+    const { operations, grants } = scratch(10_000);
+    await system.load(operations);
+    let written = 0;
+    const write = (): Call => system.grant(nth(grants, written++));
+    const writing = (): Promise<Sample[]> => whileWriting(system, write, () => this.#random(trial, SECONDS.random));
+    await writing();
     await trial.measure(ours ? WARM : WARM.slice(0, -1), async () => {
       const before = (await ours?.misses()) ?? 0;
       const sample = await this.#random(trial, SECONDS.random);
       const misses = ((await ours?.misses()) ?? 0) - before;
-      return [sample, ...[sample.memory, system.database?.memory(), misses].map((value = 0) => ({ value }))];
+      const memory = [sample.memory, system.database?.memory()].map((value = 0) => ({ value }));
+      return [sample, ...memory, ...(await writing()), { value: misses }];
     });
-    await trial.measure(['writing', 'writingWrite'], async () => {
-      const { operations, grants } = scratch(10_000);
-      await system.load(operations);
-      const write = (i: number): Call => system.grant(nth(grants, i));
-      return whileWriting(system, write, () => this.#random(trial, SECONDS.random));
-    });
-    if (trial.wants(...LISTS)) await this.#lists(trial);
-    return cacheBytes;
   }
 
   async #lists(trial: Trial): Promise<void> {
@@ -145,34 +170,42 @@ export class Comparison {
     });
   }
 
-  async #repeated(trial: Trial): Promise<void> {
+  async #repeated(trial: Trial, echo: Trial<Echo> | undefined): Promise<void> {
     const { system } = trial;
     const ours = system instanceof Grantgraph ? system : undefined;
     const rows: RowName[] = ours ? ['repeated', 'repeatedQueries'] : ['repeated'];
     if (!trial.wants(...rows)) return;
     const pace = { seconds: trial.seconds(SECONDS.repeated) };
     const questions = this.#questions.slice(0, 100);
-    await rateOfChecks(system, questions, pace);
-    await trial.measure(rows, async () => {
+    const echoed: Sample[] = [];
+    const run = async (): Promise<Sample[]> => {
+      if (echo) echoed.push(await rateOf(echo.system, questions.map(echo.system.check), pace));
       const before = (await ours?.queries()) ?? 0;
       const sample = await rateOfChecks(system, questions, pace);
       return [sample, { value: ((await ours?.queries()) ?? 0) - before }];
-    });
+    };
+    await echo?.system.restart();
+    await run();
+    await trial.measure(rows, run);
+    echo?.record('repeated', ...echoed.slice(1));
   }
 
   async #grants(trial: Trial): Promise<void> {
+    if (!trial.wants('grants')) return;
     const { system } = trial;
-    const seconds = trial.seconds(SECONDS.grants);
-    await trial.measure(['grants'], async (run) => {
-      const { operations, grants } = scratch(seconds * MOST_A_SECOND);
+    const run = async (usualSeconds: number, isLast = false): Promise<Sample> => {
+      const seconds = trial.seconds(usualSeconds);
+      const { operations, grants } = scratch(seconds * MOST_GRANTS_A_SECOND);
       await system.load(operations);
       const calls = grants.map((grant) => system.grant(grant));
       const sample = await rateOf(system, calls, { seconds, connections: 16, once: true });
-      if (run < trial.runs - 1) return sample;
+      if (!isLast) return sample;
       // A peer's caches would hide the grants. wrk tries out its first request without sending it.
       await system.restart();
       const made = grants.slice(1, 11).map((grant) => ({ ...grant, action: 'read', allowed: true }));
       return { ...sample, wrong: (await ask(system, made)).wrong };
-    });
+    };
+    await run(SECONDS.primingGrants);
+    await trial.measure(['grants'], (i) => run(SECONDS.grants, i === trial.runs - 1));
   }
 }

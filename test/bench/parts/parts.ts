@@ -16,16 +16,13 @@ import { diamonds } from './diamonds.ts';
 import { Shapes } from './shapes.ts';
 import type { Trial } from './trial.ts';
 
-/** Runs work on a system if it was chosen, and stops the system afterwards. */
-export type Turn = <Tested extends Checker>(
-  system: Tested,
-  work: (trial: Trial<Tested>) => Promise<void>,
-) => Promise<void>;
+/** Undefined if the system was not chosen. */
+export type TrialOf = <Tested extends Checker>(system: Tested) => Trial<Tested> | undefined;
 
 export interface Part {
   /** A sentence or two on the data. */
   data: string;
-  run(turn: Turn): Promise<void>;
+  run(trialOf: TrialOf): Promise<unknown> | undefined;
 }
 
 /** Builds a part's data. */
@@ -38,11 +35,14 @@ export async function preparePart(name: PartName, { scale, paths, profile }: Opt
       return sideBySide(new Dataset(await policyOperations(paths)), grantgraph);
     case 'tenfold': {
       const comparison = new Comparison(new Dataset(campus(10 * scale)), 20_000);
-      return { data: comparison.describe(), run: (turn) => turn(grantgraph, (trial) => comparison.run(trial)) };
+      return {
+        data: comparison.describe(),
+        run: (trialOf) => trialOf(grantgraph)?.play((trial) => comparison.run(trial)),
+      };
     }
     case 'shapes': {
       const shapes = new Shapes(scale);
-      return { data: shapes.describe(), run: (turn) => turn(grantgraph, (trial) => shapes.run(trial)) };
+      return { data: shapes.describe(), run: (trialOf) => trialOf(grantgraph)?.play((trial) => shapes.run(trial)) };
     }
     case 'bulk': {
       const work = async (trial: Trial<Grantgraph>): Promise<void> => {
@@ -50,7 +50,7 @@ export async function preparePart(name: PartName, { scale, paths, profile }: Opt
         await diamonds(trial);
         await bulkWrites(trial, scale);
       };
-      return { data: 'The database starts empty.', run: (turn) => turn(grantgraph, work) };
+      return { data: 'The database starts empty.', run: (trialOf) => trialOf(grantgraph)?.play(work) };
     }
   }
 }
@@ -61,11 +61,15 @@ function sideBySide(dataset: Dataset, grantgraph: Grantgraph): Part {
   const relations = new Relations([...dataset.operations, ...operations, ...grants]);
   return {
     data: comparison.describe(),
-    async run(turn) {
-      await turn(new Echo(), (trial) => comparison.echo(trial));
-      for (const system of [grantgraph, new OpenFga(relations), new SpiceDb(relations)]) {
-        await turn(system, (trial) => comparison.run(trial));
-      }
+    async run(trialOf) {
+      const echo = trialOf(new Echo());
+      await Promise.all([
+        trialOf(grantgraph)?.play((trial) => comparison.run(trial, echo)),
+        ...[new OpenFga(relations), new SpiceDb(relations)].map((peer) =>
+          trialOf(peer)?.play((trial) => comparison.run(trial)),
+        ),
+      ]);
+      await echo?.system.close();
     },
   };
 }

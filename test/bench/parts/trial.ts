@@ -5,9 +5,10 @@ import { withMemory } from '../load/measure.ts';
 import { type Figure, figureOf, type Sample } from '../report/results.ts';
 import type { RowName } from '../report/rows.ts';
 import type { Checker, System } from '../systems/system.ts';
+import type { Turns } from './turns.ts';
 
 /** A load that takes longer is timed only once. */
-const SLOW_LOAD_SECONDS = 40;
+const SLOW_LOAD_SECONDS = 90;
 
 export interface TrialSettings {
   rows: readonly RowName[];
@@ -16,19 +17,33 @@ export interface TrialSettings {
   duration: number;
   /** The system's data. It is used as it is, if an earlier trial finished loading it. */
   folder: string;
+  turns: Turns;
   onFigure(row: RowName, figure: Figure): void;
+  onFailure(error: Error): void;
 }
 
-/** One system's turn at one part of the benchmark. */
+/** One system's trial in one part of the benchmark. */
 export class Trial<Tested extends Checker = System> {
   readonly system: Tested;
   readonly runs: number;
   readonly #settings: TrialSettings;
+  /** Counts the runs. Compared systems make the same ones, in the same order. */
+  #step = 0;
 
   constructor(system: Tested, settings: TrialSettings) {
     this.system = system;
     this.runs = settings.runs;
     this.#settings = settings;
+  }
+
+  /** Does the work in turns with the other trials, which go on if it fails. Then stops the system. */
+  play(work: (trial: this) => Promise<void>): Promise<void> {
+    const { turns, onFailure } = this.#settings;
+    return turns.take(() =>
+      work(this)
+        .catch(onFailure)
+        .finally(() => this.system.close()),
+    );
   }
 
   wants(...rows: RowName[]): boolean {
@@ -48,8 +63,13 @@ export class Trial<Tested extends Checker = System> {
   async measure(rows: RowName[], run: (i: number) => Promise<Sample | Sample[]>, runs = this.runs): Promise<void> {
     if (!this.wants(...rows)) return;
     const samples: Sample[][] = [];
-    for (let i = 0; i < runs; i++) samples.push([await run(i)].flat());
+    for (let i = 0; i < runs; i++) {
+      await this.#settings.turns.pass(++this.#step);
+      samples.push([await run(i)].flat());
+    }
     for (const [i, row] of rows.entries()) this.record(row, ...samples.map((ofRun) => ofRun[i] as Sample));
+    // What follows prepares the next row, and must not come between the others' runs of this one.
+    await this.#settings.turns.pass(++this.#step);
   }
 
   /** Leaves the system running on this policy. Each timed load goes into a new database, on new processes. */
@@ -61,13 +81,16 @@ export class Trial<Tested extends Checker = System> {
       await this.empty();
       return withMemory(system, async () => ({ value: (await system.load(operations)) / 1000 }));
     };
-    if (!this.wants('load') && existsSync(loaded)) return system.open(folder);
+    if (!this.wants('load') && existsSync(loaded)) return system.open(folder).then(() => this.#settings.turns.pass(0));
     const first = await loadAfresh();
-    const runs = first.value > SLOW_LOAD_SECONDS ? 1 : this.runs;
-    await this.measure(['load'], async (run) => (run === 0 ? first : loadAfresh()), runs);
+    const samples = [first];
+    const runs = this.wants('load') && first.value <= SLOW_LOAD_SECONDS ? this.runs : 1;
+    while (samples.length < runs) samples.push(await loadAfresh());
+    if (this.wants('load')) this.record('load', ...samples);
     system.settle();
     writeFileSync(loaded, '');
     await system.restart();
+    await this.#settings.turns.pass(0);
   }
 
   /** Leaves the system running on a new database. */

@@ -10,6 +10,7 @@ const COMPARISON = {
   writing: row('/s', 'Random pairs, with 20 writes a second'),
   writingWrite: row('ms', 'One of those writes'),
   uncached: row('ms', 'An uncached check, one connection'),
+  uncachedNew: row('ms', 'An uncached check, just after a start'),
   listFirst: row('ms', "A user's resources, first time"),
   listRepeat: row('ms', "A user's resources, again"),
   listSize: row('count', 'Resources in that list'),
