@@ -64,6 +64,7 @@ export class Engine {
           const reading: Reading = {
             revision: snapshot.revision,
             read: (reader) => snapshot.read((facts) => reader(new Rights(facts, caller))),
+            expect: (kind, refs) => snapshot.expect(kind, refs),
             scan: (scan, after, count) => snapshot.scan(scan, after, count),
             query: (query, parameters) => snapshot.query(query, parameters),
           };

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database, Row } from '../graph/database.ts';
+import { TABLE_OF } from '../graph/entries.ts';
 import { type Scan, scanQuery } from '../graph/scans.ts';
 import { messageOf, Refusal } from '../model/errors.ts';
-import type { Facts } from '../model/facts.ts';
+import type { Facts, RecordKind } from '../model/facts.ts';
 import { LIMITS } from '../model/limits.ts';
 import { byCodePoint, principalFault, resourceFault, sorted } from '../model/reference.ts';
 import type { Cache } from './cache/cache.ts';
@@ -90,6 +91,11 @@ export class Snapshot {
         throw new Error('what was read kept changing');
       });
     }
+  }
+
+  /** Starts to load records that a later read may want. */
+  expect(kind: RecordKind, refs: readonly string[]): void {
+    this.#sources.loader.offer(TABLE_OF[kind], refs);
   }
 
   /** Every reference of the scan at this revision, and perhaps some that `read` will show not to belong. */

@@ -68,6 +68,17 @@ export class Loader {
     return Promise.all(Array.from(batches, (batch) => batch.promise));
   }
 
+  /** Loads what nobody waits for yet, unless others are waiting already. A failure is left for a read to meet. */
+  offer(table: Table, refs: readonly string[]): void {
+    if (this.#waiting.length > 0) return;
+    const missed = new Map<string, readonly [Table, string]>();
+    for (const ref of refs) {
+      const key = keyOf(table, ref);
+      if (this.#cache.entry(key) === undefined) missed.set(key, [table, ref]);
+    }
+    this.load(missed, false).catch(() => {});
+  }
+
   #openBatch(query: string): Batch {
     const last = this.#waiting.findLast((batch) => batch.query === query);
     if (last !== undefined && last.wanted.size < MAX_BATCH) return last;

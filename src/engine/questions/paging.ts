@@ -91,9 +91,11 @@ export function candidates(facts: Facts, key: string, find: () => Iterable<strin
   });
 }
 
-export function fromList(refs: readonly string[]): Source {
+/** Whoever has gone past the first stretch is likely to go on, so `expect` is told of the one after this. */
+export function fromList(refs: readonly string[], expect?: (next: string[]) => void): Source {
   return (after, count) => {
     const start = indexAfter(refs, after);
+    if (start > 0) expect?.(refs.slice(start + count, start + 2 * count));
     return { refs: refs.slice(start, start + count), more: start + count < refs.length };
   };
 }
@@ -104,7 +106,7 @@ export function fromScan(reading: Reading, scan: Scan): Source {
 
 /** For a search among many candidates: Neo4j finds a few names sooner than the cache loads them all. */
 export function fromSearch(reading: Reading, refs: readonly string[], scan: Scan & { search?: string }): Source {
-  if (!scan.search || refs.length <= 4 * MAX_STEP) return fromList(refs);
+  if (!scan.search || refs.length <= 4 * MAX_STEP) return fromList(refs, (next) => reading.expect(scan.of, next));
   return async (after) => {
     const found = await reading.scan(scan, after, MAX_STEP);
     const last = found.refs.at(-1);

@@ -1,5 +1,6 @@
 import type { Row } from '../../graph/database.ts';
 import type { Scan } from '../../graph/scans.ts';
+import type { RecordKind } from '../../model/facts.ts';
 import type { Decision } from '../../model/schemas/answers.ts';
 import type { Check } from '../../model/schemas/questions.ts';
 import type { Rights } from '../rights.ts';
@@ -10,6 +11,8 @@ export interface Reading {
   readonly revision: number;
   /** The reader may be run several times, so it must change nothing. */
   read<Value>(reader: (rights: Rights) => Value): Promise<Value>;
+  /** Starts to load records that a later read may want. */
+  expect(kind: RecordKind, refs: readonly string[]): void;
   scan(scan: Scan, after: string, count: number): Promise<Stretch>;
   query(query: string, parameters: object): Promise<Row[]>;
 }
