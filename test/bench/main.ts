@@ -45,10 +45,11 @@ async function measure(part: PartName, options: Options, results: Results, dataF
   const section: Section = { versions: {}, rows: {}, ...saved, setup, date, data };
 
   const turns = new Turns();
-  await run((system) => {
+  await run((system, baseline) => {
     if (!options.systems.includes(system.name)) return undefined;
     if (system instanceof System) section.versions[system.name] = system.version();
-    const onFigure = (row: RowName, figure: Figure): void => {
+    const onFigure = (measured: RowName, figure: Figure): void => {
+      const row = baseline?.[measured] ?? measured;
       progress(
         `  ${TITLES[system.name]}, ${ROWS[row].label}: ${figureText(row, figure)}, from ${figure.runs.join(', ')}`,
       );
@@ -57,7 +58,7 @@ async function measure(part: PartName, options: Options, results: Results, dataF
       mkdirSync(dirname(options.results), { recursive: true });
       writeFileSync(options.results, JSON.stringify(results, null, 2));
     };
-    const folder = join(dataFolder, `${name}-x${options.scale}-${system.name}`);
+    const folder = join(dataFolder, `${name}-x${options.scale}-${system.name}${baseline ? '-baseline' : ''}`);
     return new Trial(system, { ...options, rows, folder, turns, onFigure, onFailure: fail });
   });
 }

@@ -3,7 +3,7 @@ import { Dataset } from '../data/dataset.ts';
 import { policyOperations } from '../data/policy-files.ts';
 import { scratch } from '../data/scratch.ts';
 import type { Options } from '../options.ts';
-import type { PartName } from '../report/rows.ts';
+import { CAMPUS_ROWS, type PartName, type RowName } from '../report/rows.ts';
 import { Echo } from '../systems/echo.ts';
 import { Grantgraph } from '../systems/grantgraph.ts';
 import { OpenFga } from '../systems/openfga.ts';
@@ -16,8 +16,11 @@ import { diamonds } from './diamonds.ts';
 import { Shapes } from './shapes.ts';
 import type { Trial } from './trial.ts';
 
-/** Undefined if the system was not chosen. */
-export type TrialOf = <Tested extends Checker>(system: Tested) => Trial<Tested> | undefined;
+/** Undefined if the system was not chosen. A baseline has data of its own, and its figures get these rows instead. */
+export type TrialOf = <Tested extends Checker>(
+  system: Tested,
+  baseline?: Partial<Record<RowName, RowName>>,
+) => Trial<Tested> | undefined;
 
 export interface Part {
   /** A sentence or two on the data. */
@@ -33,13 +36,8 @@ export async function preparePart(name: PartName, { scale, paths, profile }: Opt
       return sideBySide(new Dataset(campus(scale)), grantgraph);
     case 'policy':
       return sideBySide(new Dataset(await policyOperations(paths)), grantgraph);
-    case 'tenfold': {
-      const comparison = new Comparison(new Dataset(campus(10 * scale)), 20_000);
-      return {
-        data: comparison.describe(),
-        run: (trialOf) => trialOf(grantgraph)?.play((trial) => comparison.run(trial)),
-      };
-    }
+    case 'tenfold':
+      return tenfold(scale, grantgraph, new Grantgraph(profile));
     case 'shapes': {
       const shapes = new Shapes(scale);
       return { data: shapes.describe(), run: (trialOf) => trialOf(grantgraph)?.play((trial) => shapes.run(trial)) };
@@ -53,6 +51,22 @@ export async function preparePart(name: PartName, { scale, paths, profile }: Opt
       return { data: 'The database starts empty.', run: (trialOf) => trialOf(grantgraph)?.play(work) };
     }
   }
+}
+
+/** Campus takes its turns beside it, as the baseline. */
+function tenfold(scale: number, large: Grantgraph, small: Grantgraph): Part {
+  const [grown, usual] = [10, 1].map((size) => new Comparison(new Dataset(campus(size * scale)), 100_000)) as [
+    Comparison,
+    Comparison,
+  ];
+  return {
+    data: grown.describe(),
+    run: (trialOf) =>
+      Promise.all([
+        trialOf(large)?.play((trial) => grown.run(trial)),
+        trialOf(small, CAMPUS_ROWS)?.play((trial) => usual.run(trial)),
+      ]),
+  };
 }
 
 function sideBySide(dataset: Dataset, grantgraph: Grantgraph): Part {

@@ -26,6 +26,15 @@ const COMPARISON = {
   smallCacheMemory: row('MB', "The server's memory then, beyond its cache"),
 };
 
+const BESIDE_TENFOLD = {
+  campusCold: row('/s', 'Campus: random pairs, just after a start'),
+  campusUncached: row('ms', 'Campus: an uncached check, one connection'),
+  campusLoad: row('s', 'Campus: loading the policy'),
+};
+
+/** The rows of campus, where it is measured beside ten times campus. */
+export const CAMPUS_ROWS = { cold: 'campusCold', uncached: 'campusUncached', load: 'campusLoad' } as const;
+
 const SHAPES = {
   ordinary: row('/s', 'A folder shared with a group of ten'),
   ordinaryFirst: row('ms', 'A folder shared with a group of ten: the first check'),
@@ -68,7 +77,7 @@ export const DIAMONDS = {
 };
 
 /** Everything that is measured, in the order of the tables. */
-export const ROWS = { ...COMPARISON, ...SHAPES, ...BULK, ...DIAMONDS };
+export const ROWS = { ...COMPARISON, ...BESIDE_TENFOLD, ...SHAPES, ...BULK, ...DIAMONDS };
 export type RowName = keyof typeof ROWS;
 
 export function namesOf<Name extends RowName>(rows: Record<Name, unknown>): Name[] {
@@ -79,7 +88,7 @@ export function namesOf<Name extends RowName>(rows: Record<Name, unknown>): Name
 export const PARTS = {
   campus: namesOf(COMPARISON),
   policy: namesOf(COMPARISON),
-  tenfold: ['load', 'uncached'],
+  tenfold: ['load', 'cold', 'uncached'],
   shapes: namesOf(SHAPES),
   bulk: [...namesOf(BULK), ...namesOf(DIAMONDS)],
 } satisfies Record<string, RowName[]>;

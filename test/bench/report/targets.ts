@@ -4,7 +4,7 @@ import type { SystemName } from '../systems/system.ts';
 import type { Figure, Results, Section } from './results.ts';
 import { BULK, DIAMONDS, namesOf, ROWS, type RowName } from './rows.ts';
 
-type Baseline = [label: string, find: (row: RowName, section: Section, results: Results) => Figure | undefined];
+type Baseline = [label: string, find: (row: RowName, section: Section) => Figure | undefined];
 
 /** grantgraph's figure must be at least (a rate) or at most (anything else) `factor` times the baseline, or `factor`. */
 type Target = [row: RowName, factor: number, baseline?: Baseline];
@@ -37,12 +37,11 @@ const PEER_WARM_OR_COLD: Baseline = [
     ([row, 'cold'] as const).flatMap((each) => bestPeer(each, section)?.[1] ?? []).sort((a, b) => b.value - a.value)[0],
 ];
 const ECHO: Baseline = ['the bare echo', (row, section) => section.rows[row]?.echo];
-const CAMPUS: Baseline = ['campus', (row, _, results) => results.campus?.rows[row]?.grantgraph];
 const own = (label: string, row: RowName): Baseline => [label, (_, section) => section.rows[row]?.grantgraph];
 
 const TENFOLD: Target[] = [
-  ['uncached', 2, CAMPUS],
-  ['load', 12, CAMPUS],
+  ['uncached', 2, own('campus', 'campusUncached')],
+  ['load', 12, own('campus', 'campusLoad')],
 ];
 
 const TARGETS: Target[] = [
@@ -77,7 +76,7 @@ export function verdicts(name: string, results: Results): Verdict[] {
     const figure = section.rows[row]?.grantgraph;
     if (figure === undefined) return [];
     const verdict = { row, figure, factor, baseline: baseline?.[0] };
-    const divisor = baseline ? baseline[1](row, section, results)?.value : 1;
+    const divisor = baseline ? baseline[1](row, section)?.value : 1;
     if (divisor === undefined) return { ...verdict, outcome: 'no baseline' };
     const reached = figure.value / divisor;
     const met = (ROWS[row].unit === '/s' ? reached >= factor : reached <= factor) && figure.failed + figure.wrong === 0;
