@@ -15,7 +15,8 @@ export interface ResourceType {
   readonly creatorRole: string | undefined;
 }
 
-export type SystemAction = 'createUser' | 'createGroup' | 'actForUsers' | 'ask' | 'audit';
+export const SYSTEM_ACTIONS = ['createUser', 'createGroup', 'actForUsers', 'ask', 'audit'] as const;
+export type SystemAction = (typeof SYSTEM_ACTIONS)[number];
 export const SYSTEM_CLASS = 'System';
 
 const arranged = new WeakMap<Class, ReadonlyMap<string, ResourceType>>();

@@ -1,4 +1,4 @@
-import { SYSTEM_CLASS, type SystemAction } from '../model/classes.ts';
+import { SYSTEM_ACTIONS, SYSTEM_CLASS } from '../model/classes.ts';
 import type { Class } from '../model/facts.ts';
 import { ADMINS, contextOf, kindOf, PUBLIC, ROOT_TYPE, SYSTEM } from '../model/reference.ts';
 import type { Policy } from '../model/schemas/policy.ts';
@@ -18,9 +18,8 @@ export interface Stored {
 /** From an exported policy. The default is that of an empty database. */
 export function storedIn(policy: Policy = {}): Stored {
   const { classes = [], contexts = [], users = [], groups = [], services = [], resources = [], members = [] } = policy;
-  const actions: SystemAction[] = ['createUser', 'createGroup', 'actForUsers', 'ask', 'audit'];
   const stored: Stored = {
-    classes: new Map([[SYSTEM_CLASS, { types: { [ROOT_TYPE]: { actions } } }]]),
+    classes: new Map([[SYSTEM_CLASS, { types: { [ROOT_TYPE]: { actions: [...SYSTEM_ACTIONS] } } }]]),
     contexts: new Map([[SYSTEM, SYSTEM_CLASS]]),
     principals: new Set([PUBLIC, ADMINS]),
     parents: new Map(resources.map(({ resource, parent }) => [resource, parent ?? contextOf(resource)])),

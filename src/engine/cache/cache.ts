@@ -9,6 +9,8 @@ export interface Memo {
   readonly bytes: number;
   /** The entries that it was computed from. An edit to any of them removes it. */
   readonly keys: ReadonlySet<string>;
+  /** Their tables, so that recalling it counts as a hit in each. */
+  readonly tables: number;
   /** It is right from this revision on, and between these two instants. */
   readonly revision: number;
   readonly from: number;
@@ -16,7 +18,7 @@ export interface Memo {
 }
 
 /** A small derived value, such as the groups of a user who is being checked again and again. */
-export interface Note extends Pick<Memo, 'value' | 'from' | 'until'> {
+export interface Note extends Pick<Memo, 'value' | 'tables' | 'from' | 'until'> {
   readonly keys: readonly string[];
 }
 

@@ -85,19 +85,23 @@ export class View implements Facts {
     const memo = this.#cache.memo(key);
     const known = memo !== undefined && memo.revision <= this.#revision ? memo : isNewest && this.#cache.note(key);
     if (known && known.from <= this.now && this.now < known.until) {
-      // A check that recalls its subject's groups reads no entry for them, and must still count as a hit.
-      this.tablesRead |= BIT_OF.groups;
+      this.tablesRead |= known.tables;
       dependOn(outer, known.keys, known.until);
       return known.value as Value;
     }
 
     const inner = { keys: [] as string[], until: Number.POSITIVE_INFINITY };
     this.#deriving = inner;
+    const readBefore = this.tablesRead;
+    this.tablesRead = 0;
     let derived: Derived<Value>;
+    let tables: number;
     try {
       derived = compute();
     } finally {
       this.#deriving = outer;
+      tables = this.tablesRead;
+      this.tablesRead |= readBefore;
     }
     const { value, size } = derived;
     const until = Math.min(inner.until, derived.until ?? inner.until);
@@ -105,13 +109,13 @@ export class View implements Facts {
 
     if (this.missed !== undefined) return value;
     if (Math.max(size, inner.keys.length) < MIN_MEMO_SIZE) {
-      if (isNewest) this.#cache.takeNote(key, { value, keys: inner.keys, from: this.now, until });
+      if (isNewest) this.#cache.takeNote(key, { value, keys: inner.keys, tables, from: this.now, until });
     } else if (!inner.keys.some((read) => this.#isOvertaken(read))) {
       const keys = new Set(inner.keys);
       // The strings may outlive the entries that they came from, so they count in full.
       let bytes = size * 64;
       for (const read of keys) bytes += 56 + read.length;
-      this.#cache.remember(key, { value, bytes, keys, revision: this.#revision, from: this.now, until });
+      this.#cache.remember(key, { value, bytes, keys, tables, revision: this.#revision, from: this.now, until });
     }
     return value;
   }
