@@ -112,6 +112,17 @@ describe('a write that lands in the middle of a read', () => {
     expect([revision, items.map(({ subject }) => subject)]).to.eql([2, ['user:ada']]);
   });
 
+  it('can hold up one load without holding up the checks of others', async () => {
+    await mayRead(reader, 'user:nobody');
+    let other = null;
+    onNext('load-upward', 'user:ada', async (proceed) => {
+      other = await reader.post('/check', reads('user:bo'));
+      return proceed();
+    });
+    expect(await mayRead(reader, 'user:ada')).to.equal(false);
+    expect(other).to.include({ allowed: false, reason: 'no_grant' });
+  });
+
   it('is seen by a question that joins a load from before it', async () => {
     reader = await startTestSidecar({ cacheBytes: 1 });
     await readerAt(await writer.write(grant('group:g', 'read')));
