@@ -32,7 +32,8 @@ const SETTINGS = {
 export class OpenFga extends Peer {
   readonly name = 'openfga';
   readonly allowedPattern = '"allowed": *true';
-  readonly batchSize = 50;
+  /** Its planner learns from latencies, so it is warmed up with no more checks in flight than it is measured with. */
+  readonly batchSize = 8;
   protected readonly importSize = 500;
   #store = '';
   #model = '';
