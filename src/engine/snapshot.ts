@@ -23,7 +23,7 @@ export interface Stretch {
 
 /** A read that meets a concurrent write can fail inside Neo4j, and a cluster member can go away. */
 const ATTEMPTS = 8;
-/** A read that still misses something after this many loads is on a long chain of groups or folders. */
+/** A read that still misses something after this many loads is taken to be on a long chain of groups or folders. */
 const SHORT_LOADS = 2;
 
 export const MISSED: unique symbol = Symbol('missed');

@@ -149,7 +149,7 @@ export class Database {
   }
 }
 
-/** The driver formats a stack trace for every query, in case it fails. Its errors name their cause without one. */
+/** The driver formats a stack trace for every query, to give to its errors. They name their cause well enough without. */
 function send(query: string, run: (text: string) => Result): Result {
   const text = queryText(query);
   const { stackTraceLimit } = Error;

@@ -42,7 +42,7 @@ export const QUERY_OF: Readonly<Record<Table, string>> = {
   token: 'load-tokens',
 };
 
-/** What to bring with an entry that a walk upwards reads: its groups, or a resource's parent or ancestors. */
+/** What to bring with an entry: a resource's parent, or all of its ancestors, or all the groups that a principal reaches. */
 export type Beyond = 'nothing' | 'parent' | 'everything';
 
 /** The queries that load these entries, and with them the ones that a traversal is likely to want next. */

@@ -61,7 +61,7 @@ export function apiApp(engine: Engine, metrics: Metrics, options: ApiOptions): A
 
   function publish(route: OpenRoute): Handler {
     const observe = metrics.requestObserver(route.path);
-    return (request, response) => {
+    return async (request, response) => {
       const started = performance.now();
       sendJson(response, route.publish(`${request.protocol}://${request.headers.host ?? ''}`));
       observe(response.statusCode, (performance.now() - started) / 1000);

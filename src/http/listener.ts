@@ -17,8 +17,8 @@ export interface Tls {
   key: string;
 }
 
-/** It must answer its own errors. */
-export type Handler = (request: express.Request, response: express.Response) => unknown;
+/** It answers its own errors. */
+export type Handler = (request: express.Request, response: express.Response) => Promise<void>;
 
 export interface App {
   express: Express;
@@ -56,7 +56,8 @@ export async function listen(
   } as ServerOptions;
   const dispatch = (request: IncomingMessage, response: ServerResponse): void => {
     const shortcut = request.method === 'POST' ? shortcuts?.get(request.url as string) : undefined;
-    (shortcut ?? app)(request as express.Request, response as express.Response);
+    if (shortcut === undefined) app(request, response);
+    else shortcut(request as express.Request, response as express.Response).catch(() => response.destroy());
   };
   const server: Server = tls
     ? (await import('node:https')).createServer({ ...options, ...tls }, dispatch)

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { queriesDuring } from '../support/asking.ts';
 import { FILE_TYPES, FILES, grantRole, resource, user, VOLUME } from '../support/operations.ts';
 import { emptyDatabase, startTestSidecar } from '../support/sidecar.ts';
 
@@ -29,6 +30,27 @@ describe('the catalog that a write is judged by', () => {
     const before = await reads();
     for (let i = 0; i < 5; i++) await a.write(resource(`files/Volume:${i}`));
     expect(await reads()).to.equal(before);
+  });
+
+  it('is asked for together with the lock while two sidecars take turns', async () => {
+    const turn = async (i) => {
+      await b.write(user(`u${i}`));
+      return queriesDuring(a, () => a.write(resource(`files/Volume:${i}`)));
+    };
+    await turn(0);
+    const { Stored } = await import('../../src/engine/write/stored.ts');
+    const { loadMissed } = Stored.prototype;
+    let rounds = 0;
+    Stored.prototype.loadMissed = function (...parameters) {
+      rounds++;
+      return loadMissed.apply(this, parameters);
+    };
+    try {
+      for (let i = 1; i <= 5; i++) expect(await turn(i)).to.include({ 'load-catalog': 1 });
+    } finally {
+      Stored.prototype.loadMissed = loadMissed;
+    }
+    expect(rounds, 'one round of reads for each write').to.equal(10);
   });
 
   for (const where of ['this', 'another']) {

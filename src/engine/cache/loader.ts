@@ -16,8 +16,8 @@ interface Batch extends Deferred<Loaded> {
   readonly wanted: Map<string, readonly [Table, string]>;
   /** The keys of those that are steps of a long climb. */
   readonly climbing: Set<string>;
-  /** It has been running for longer than others should wait. */
-  slow?: true;
+  /** Others should not wait for it: it has been running for a while, or nobody needs it yet. */
+  aside?: true;
 }
 
 const MAX_BATCH = 2500;
@@ -51,7 +51,7 @@ export class Loader {
 
   /**
    * An entry that could not be trusted is left out, and will be missed again. A read that is `climbing` gets
-   * everything above what it missed, since groups and folders nest to any depth.
+   * everything above what it missed, unless that is being loaded already, since groups and folders nest to any depth.
    */
   load(missed: ReadonlyMap<string, readonly [Table, string]>, climbing: boolean): Promise<Loaded[]> {
     const batches = new Set<Batch>();
@@ -61,6 +61,7 @@ export class Loader {
         batch = this.#openBatch(QUERY_OF[wanted[0]]);
         batch.wanted.set(key, wanted);
         this.#batchOf.set(key, batch);
+        if (batch.wanted.size === SMALL_BATCH) setImmediate(() => this.#startNext());
       }
       if (climbing) batch.climbing.add(key);
       batches.add(batch);
@@ -68,15 +69,18 @@ export class Loader {
     return Promise.all(Array.from(batches, (batch) => batch.promise));
   }
 
-  /** Loads what nobody waits for yet, unless others are waiting already. A failure is left for a read to meet. */
+  /** Loads what nobody waits for yet, if it can start at once. A failure is left for a read to meet. */
   offer(table: Table, refs: readonly string[]): void {
-    if (this.#waiting.length > 0) return;
+    if (this.#waiting.length > 0 || this.#running.size === RUNNING_BATCHES) return;
     const missed = new Map<string, readonly [Table, string]>();
     for (const ref of refs) {
       const key = keyOf(table, ref);
       if (this.#cache.entry(key) === undefined) missed.set(key, [table, ref]);
     }
     this.load(missed, false).catch(() => {});
+    for (const batch of this.#waiting) batch.aside = true;
+    // Started now, it cannot take in a miss that somebody does wait for.
+    this.#startNext();
   }
 
   #openBatch(query: string): Batch {
@@ -98,8 +102,9 @@ export class Loader {
     }
   }
 
-  #shouldGrow({ query, wanted }: Batch): boolean {
-    return wanted.size < SMALL_BATCH && [...this.#running].some((other) => other.query === query && !other.slow);
+  #shouldGrow({ query, wanted, aside }: Batch): boolean {
+    if (aside || wanted.size >= SMALL_BATCH) return false;
+    return [...this.#running].some((other) => other.query === query && !other.aside);
   }
 
   /** From now on, a miss of the same entry starts another load. */
@@ -113,7 +118,7 @@ export class Loader {
     const { history } = this.#cache;
     const hold = history.hold(this.#cache.stamp);
     let overdue = setTimeout(() => {
-      batch.slow = true;
+      batch.aside = true;
       // A batch on a dead connection must not hold up the others. It goes on, in case it is only large.
       overdue = setTimeout(() => this.#retire(batch), LIMITS.deadlineMs - PATIENCE_MS).unref();
       this.#startNext();

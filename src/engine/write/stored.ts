@@ -51,6 +51,7 @@ export class Stored {
   readonly #claims = new Map<string, Claim[]>();
   readonly #uses = new Map<string, string[]>();
   #wanted = nothingWanted();
+  #hadMany = false;
 
   record(kind: RecordKind, ref: string): StoredRecord | undefined {
     const stored = this.#records[kind].get(ref);
@@ -95,10 +96,14 @@ export class Stored {
     return this.#uses.get(key) ?? [];
   }
 
-  /** Rules that judge a user climb from each resource, so `withAncestors` saves them a round trip. */
-  async loadMissed(transaction: Transaction, withAncestors: boolean): Promise<void> {
+  /** Rules that judge a user climb from each resource, so `mayClimb` saves them a round trip for each ancestor. */
+  async loadMissed(transaction: Transaction, mayClimb: boolean): Promise<void> {
     const { records, sides, pairs, claims, uses } = this.#wanted;
     this.#wanted = nothingWanted();
+    // Each resource is climbed from on its own, and many mostly share their parents or are each other's.
+    const many = records.resource.size > FEW;
+    const withAncestors = many ? this.#hadMany : mayClimb;
+    this.#hadMany = many;
     const none = nothingWanted();
     await Promise.all([
       // In an import most nodes have no links yet, and their counts then answer for their pairs.
@@ -182,9 +187,9 @@ export class Stored {
 
   async #loadSides(transaction: Transaction, wanted: Pairs<true>): Promise<void> {
     const sides = Array.from(wanted, ([side, ref]) => [side as Side, ref] as const);
-    // The search for a cycle climbs from groups, and the rules from a caller.
-    const climbs = (side: Table, ref: string): boolean =>
-      side === 'groups' && (sides.length <= FEW || kindOf(ref) === 'group');
+    // The search for a cycle climbs from groups, and the rules from one caller.
+    const isAlone = wanted.row('groups')?.size === 1;
+    const climbs = (side: Table, ref: string): boolean => side === 'groups' && (isAlone || kindOf(ref) === 'group');
     const loads = loadsFor(sides, (side, ref) => (climbs(side, ref) ? 'everything' : 'nothing'));
     await Promise.all(
       loads.map(async (load) => {

@@ -34,8 +34,10 @@ export class Writer {
   readonly #database: Database;
   readonly #feed: Feed;
   readonly #queue = new Queue((writes) => this.#persist(writes));
-  /** The catalog as it was read under the lock, and the last state of the database in which it is known to be so. */
-  #known: { catalog: Catalog; stamp: string } | undefined;
+  /** The state in which the last transaction left the database, and the catalog in that state if it is known. */
+  #last: { stamp: string; catalog: Catalog | undefined } | undefined;
+  /** Another sidecar wrote between the last two transactions, and may do so again before the feed has seen it. */
+  #othersWrite = false;
 
   constructor(database: Database, feed: Feed) {
     this.#database = database;
@@ -70,8 +72,9 @@ export class Writer {
   /** Undefined if the writes need a longer lease than this transaction has. */
   async #transact(writes: Write[], attempt: Attempt): Promise<Outcome[] | undefined> {
     const stored = new Stored();
-    // The feed only says whether the known catalog is likely to do. The lock decides.
-    anticipate(stored, writes, this.#known?.stamp !== this.#feed.stamp);
+    const last = this.#last;
+    // This only guesses whether the last catalog will do. The lock decides.
+    anticipate(stored, writes, last?.catalog === undefined || last.stamp !== this.#feed.stamp || this.#othersWrite);
     const transaction = this.#database.begin(attempt.leaseMs);
     try {
       const locked = lock(transaction).then((head) => {
@@ -80,7 +83,8 @@ export class Writer {
       });
       const [{ format, stamp }] = await Promise.all([locked, stored.loadMissed(transaction, writes.some(isOfUser))]);
       if (format !== FORMAT) throw new Refusal('unavailable', `the database is not at storage format ${FORMAT}`);
-      if (this.#known?.stamp === stamp) stored.reuse(this.#known.catalog);
+      if (last?.catalog !== undefined && last.stamp === stamp) stored.reuse(last.catalog);
+      this.#othersWrite = last !== undefined && last.stamp !== stamp;
 
       let planned: Plan | undefined = plan(stored, writes, stamp);
       while (planned === undefined) {
@@ -110,7 +114,7 @@ export class Writer {
   /** Only a commit of these changes gives the database their stamp, so this is safe before the commit. */
   #keepCatalog({ catalog }: Stored, stamp: string, changes: Change[]): void {
     const changed = changes.some(({ deltas }) => deltas.some(([kind]) => kind === 'class' || kind === 'context'));
-    this.#known = changed ? undefined : catalog && { catalog, stamp: changes.at(-1)?.stamp ?? stamp };
+    this.#last = { stamp: changes.at(-1)?.stamp ?? stamp, catalog: changed ? undefined : catalog };
   }
 
   async #commit(transaction: Transaction): Promise<Bookmarks> {
