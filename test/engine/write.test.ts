@@ -50,6 +50,7 @@ describe('writing', () => {
       [member('user:ada', 'eng', { status: 'invited', role: 'admin' })],
       [user('ada', { name: null, disabled: false })],
       [resource(FOLDER)],
+      [{ op: 'deleteUser', id: 'bo' }, user('bo')],
       [leave('user:bo', 'eng'), leave('user:nobody', 'nothing')],
       [revoke('user:bo', 'read'), revoke('user:nobody', 'read', 'files/Volume:nothing')],
       ['deleteUser', 'deleteService', 'deleteGroup'].map((op) => ({ op, id: 'nobody' })),

@@ -118,7 +118,7 @@ describe('/openapi.json', () => {
   });
 
   it('has every route of the Express router', () => {
-    const { stack } = apiApp(undefined, new Metrics('0'), { log: pino({ enabled: false }) }).router;
+    const { stack } = apiApp(undefined, new Metrics('0'), { log: pino({ enabled: false }) }).express.router;
     const routed = stack.flatMap(({ route, name, matchers }) => {
       if (name === 'router') return matchers[0]('/console/') ? 'GET /console/' : 'another router';
       const methods = Object.keys(route?.methods ?? {}).filter((method) => method !== '_all');

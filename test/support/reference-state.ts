@@ -47,12 +47,14 @@ export class ReferenceState {
   memberships = new Map();
   /** resource → key → {subject, action or role, expiresAt?} */
   grants = new Map();
-  #undo = [];
+  /** What the current write has overwritten, as map → key → its first value. */
+  #before = new Map();
 
   /** Applies all of the operations and returns the revision, or applies none and throws `Refused`. */
   apply(operations, { dryRun = false, now = Date.now() } = {}) {
     const undoAll = () => {
-      while (this.#undo.length > 0) this.#undo.pop()();
+      for (const [map, values] of this.#before) for (const [key, value] of values) put(map, key, value);
+      this.#before.clear();
     };
     for (const [index, operation] of operations.entries()) {
       try {
@@ -63,8 +65,10 @@ export class ReferenceState {
       }
     }
     if (dryRun) undoAll();
-    if (this.#undo.length > 0) this.revision++;
-    this.#undo = [];
+    // Operations that cancel one another out change nothing.
+    const differs = ([map, values]) => [...values].some(([key, value]) => !isDeepStrictEqual(map.get(key), value));
+    if ([...this.#before].some(differs)) this.revision++;
+    this.#before.clear();
     return this.revision;
   }
 
@@ -232,7 +236,8 @@ export class ReferenceState {
     refuseIf(tree.length > 1 && !cascade && 'in_use');
     for (const resource of tree) {
       this.#set(this.resources, resource, undefined);
-      this.#set(this.grants, resource, undefined);
+      const grants = inner(this.grants, resource);
+      for (const key of grants.keys()) this.#set(grants, key, undefined);
     }
   }
 
@@ -246,12 +251,15 @@ export class ReferenceState {
   }
 
   #set(map, key, value) {
-    const before = map.get(key);
-    if (isDeepStrictEqual(before, value)) return;
-    const put = (next) => (next === undefined ? map.delete(key) : map.set(key, next));
-    this.#undo.push(() => put(before));
-    put(value);
+    const before = inner(this.#before, map);
+    if (!before.has(key)) before.set(key, map.get(key));
+    put(map, key, value);
   }
+}
+
+function put(map, key, value) {
+  if (value === undefined) map.delete(key);
+  else map.set(key, value);
 }
 
 function inner(map, key) {
