@@ -3,6 +3,7 @@ import { cpus, tmpdir, totalmem } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { policyName } from './data/policy-files.ts';
+import { watchSteal } from './load/steal.ts';
 import { type Options, parseOptions } from './options.ts';
 import { preparePart } from './parts/parts.ts';
 import { Trial } from './parts/trial.ts';
@@ -44,6 +45,7 @@ async function measure(part: PartName, options: Options, results: Results, dataF
   const date = new Date().toISOString().slice(0, 10);
   const section: Section = { versions: {}, rows: {}, ...saved, setup, date, data };
 
+  const steal = watchSteal();
   const turns = new Turns();
   await run((system, baseline) => {
     if (!options.systems.includes(system.name)) return undefined;
@@ -54,6 +56,7 @@ async function measure(part: PartName, options: Options, results: Results, dataF
         `  ${TITLES[system.name]}, ${ROWS[row].label}: ${figureText(row, figure)}, from ${figure.runs.join(', ')}`,
       );
       section.rows[row] = { ...section.rows[row], [system.name]: figure };
+      section.steal = steal();
       results[name] = section;
       mkdirSync(dirname(options.results), { recursive: true });
       writeFileSync(options.results, JSON.stringify(results, null, 2));

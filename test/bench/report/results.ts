@@ -33,6 +33,8 @@ export interface Section {
   setup: Setup;
   date: string;
   data: string;
+  /** The share of the processor time that the machine's host withheld. */
+  steal?: number;
   versions: Partial<Record<SystemName, string>>;
   rows: Partial<Record<RowName, Partial<Record<SystemName, Figure>>>>;
 }

@@ -37,6 +37,7 @@ function blocks(name: string, results: Results): string[] {
     section.data,
     scale !== 1 && `The data is scaled by ${scale}, so the sizes in the labels do not hold.`,
     duration !== 1 && `Runs last ${duration} times as long as usual.`,
+    section.steal && `The host withheld ${number(section.steal * 100, 2)}% of the processor time.`,
   ];
   return [
     `### ${Object.hasOwn(HEADINGS, name) ? HEADINGS[name] : `The policy \`${name}\``}`,
